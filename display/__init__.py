@@ -1,0 +1,1 @@
+"""Forecasts in, alarm decisions, the web screen, and outputs."""

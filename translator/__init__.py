@@ -1,0 +1,1 @@
+"""Feeds in, event tracking, forecasts out, the journal, and after-quake products."""
