@@ -12,7 +12,17 @@ LOWER_LIMITS = (0.5, 1.5, 2.5, 3.5, 4.5, 5.0, 5.5, 6.0, 6.5)
 #: JMA rounds to two decimals before it classifies, so 4.495 is already class 5-.
 ROUNDING = 0.005 + 1e-9
 
-_SPELLINGS = {"弱": "-", "強": "+", "lower": "-", "upper": "+", "−": "-", "ー": "-", "‐": "-", "震度": "", " ": ""}
+_SPELLINGS = {
+    "弱": "-",
+    "強": "+",
+    "lower": "-",
+    "upper": "+",
+    "−": "-",
+    "ー": "-",
+    "‐": "-",
+    "震度": "",
+    " ": "",
+}
 
 
 @functools.total_ordering
