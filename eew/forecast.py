@@ -1,0 +1,114 @@
+"""From a source to shaking and travel time at each site."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from msgspec import Struct
+
+from eew import geo
+from eew.errors import InputError
+from eew.geo import Floats
+from eew.models import classic, jma
+from eew.models.base import Block, Model, Quake
+from eew.shindo import Shindo
+from eew.sites import Sites
+from eew.traveltime import TravelTimes
+
+_MODELS = {"classic": classic.MODEL, "jma": jma.MODEL}
+MODELS = tuple(_MODELS)
+
+_BLOCK = 8192  # sites at a time, so that the intermediate arrays stay in the cache
+_MAGNITUDES = (-3.0, 10.0)  # anything else is a placeholder, not a measurement
+_erfc = np.vectorize(math.erfc, otypes=[float])
+
+
+class Source(Struct, frozen=True):
+    """A hypocentre and JMA's magnitude."""
+
+    lat: float
+    lon: float
+    depth_km: float | None
+    magnitude: float | None
+
+
+class Forecast(Struct, frozen=True, kw_only=True, eq=False):
+    """One value for each site in every array, NaN where the model gives nothing. Do not write to them."""
+
+    epicentral_km: Floats
+    s_travel_s: Floats  #: From the origin time.
+    pga_gal: Floats
+    pgv_cms: Floats
+    intensity: Floats  #: Instrumental intensity, not rounded. In `jma`, the upper bound.
+    intensity_low: Floats  #: With `intensity_high`: the bounds of `jma`, the 80 % range of `calibrated`.
+    intensity_high: Floats
+    sigma: Floats | None = None  #: Standard deviation of the intensity, in `calibrated`.
+    reason: str | None = None  #: Why there is no intensity: `unknown_magnitude`, `unknown_depth` or `deep`.
+
+    def probability(self, shindo: Shindo | str) -> Floats:
+        """The chance of this class or more: Φ((intensity - its lower limit) / sigma). NaN without `sigma`."""
+        try:
+            limit = Shindo(shindo).lower
+        except ValueError:
+            allowed = ", ".join(map(str, Shindo))
+            raise InputError(f"unknown intensity class {shindo!r}; allowed: {allowed}") from None
+        if self.sigma is None:
+            return np.full(len(self.intensity), np.nan)
+        chance: Floats = 0.5 * _erfc((limit - self.intensity) / (self.sigma * math.sqrt(2)))
+        return chance
+
+
+def forecast(
+    source: Source,
+    sites: Sites,
+    model: str = "classic",
+    *,
+    distance: Literal["globe", "flat"] = "globe",
+    travel_times: TravelTimes | None = None,
+) -> Forecast:
+    """The forecast of one of `MODELS`. `distance="flat"` is the 2003 report's formula, too long east-west."""
+    if model not in _MODELS:
+        raise InputError(f"unknown model {model!r}; allowed: {', '.join(MODELS)}")
+    if distance not in ("globe", "flat"):
+        raise InputError(f"unknown distance {distance!r}; allowed: globe, flat")
+    if not (-90 <= source.lat <= 90 and -180 <= source.lon <= 360):
+        raise InputError(f"the source is not on the globe: lat {source.lat:g}, lon {source.lon:g}")
+    chosen = _MODELS[model]
+    depth_km = math.nan if source.depth_km is None else max(float(source.depth_km), 0.0)
+    magnitude = math.nan if source.magnitude is None else float(source.magnitude)
+    quake = Quake(source.lat, source.lon, depth_km, magnitude)
+    reason = _why_not(quake, chosen)
+    s_travel_s = (travel_times or TravelTimes.builtin()).s_lookup(depth_km)
+    x, y, z = geo.point(source.lat, source.lon)
+
+    def compute(block: Block) -> Sequence[Floats]:
+        if distance == "globe":
+            km = geo.arc_km(sites.x[block] - x, sites.y[block] - y, sites.z[block] - z)
+        else:
+            km = geo.flat_distance_km(sites.lat[block], sites.lon[block], source.lat, source.lon)
+        return km, s_travel_s(km), *(() if reason else chosen.shake(quake, sites, block, km))
+
+    names = ("epicentral_km", "s_travel_s", *(() if reason else chosen.gives))
+    count = len(sites)
+    if count == 1:
+        rows = np.array(compute(0))[:, None]
+    else:
+        rows = np.empty((len(names), count))
+        for start in range(0, count, _BLOCK):
+            block = slice(start, start + _BLOCK)
+            for row, values in zip(rows, compute(block), strict=True):
+                row[block] = values
+    fields = dict.fromkeys(
+        ("pga_gal", "pgv_cms", "intensity", "intensity_low", "intensity_high"), sites.nothing
+    )
+    fields.update({name: rows[index] for index, name in enumerate(names)})
+    return Forecast(**fields, reason=reason)
+
+
+def _why_not(quake: Quake, model: Model) -> str | None:
+    if not _MAGNITUDES[0] <= quake.magnitude <= _MAGNITUDES[1]:
+        return "unknown_magnitude"
+    if math.isnan(quake.depth_km):
+        return "unknown_depth"
+    return "deep" if quake.depth_km > model.max_depth_km else None
