@@ -51,7 +51,7 @@ class Shindo(enum.Enum):
         return self.rank < other.rank
 
     def __str__(self) -> str:
-        return self.value
+        return str(self.value)
 
     @classmethod
     def _missing_(cls, value: object) -> "Shindo | None":
@@ -68,7 +68,7 @@ class Shindo(enum.Enum):
 
     @property
     def japanese(self) -> str:
-        return self.value.replace("-", "弱").replace("+", "強")
+        return str(self).replace("-", "弱").replace("+", "強")
 
 
 _BY_RANK = tuple(Shindo)

@@ -1,0 +1,85 @@
+"""What all signal towers share: the pattern for each state, and reading back to restore it."""
+
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from display.demand import Demand
+from display.outputs.base import Output, OutputConfig, OutputError
+from display.rules import Stage
+
+Lamp = Literal["off", "on", "flash"]
+
+
+class Pattern(Struct, frozen=True, kw_only=True):
+    red: Lamp = "off"
+    amber: Lamp = "off"
+    green: Lamp = "off"
+    buzzer: Literal["off", "1", "2"] = "off"
+
+    def __str__(self) -> str:
+        parts = [f"{name} {getattr(self, name)}" for name in self.__struct_fields__]
+        return ", ".join(part for part in parts if not part.endswith("off")) or "all off"
+
+
+class Patterns(Struct, frozen=True, kw_only=True):
+    idle: Pattern = Pattern(green="on")
+    caution: Pattern = Pattern(amber="flash")
+    alarm: Pattern = Pattern(red="flash", buzzer="1")
+    fault: Pattern = Pattern(amber="on")
+    test: Pattern = Pattern(red="on", amber="on", green="on", buzzer="2")
+
+    def choose(self, demand: Demand) -> Pattern:
+        # An alert comes first, so that a fault never hides an alarm.
+        if demand.alert:
+            pattern = self.alarm if demand.stage is Stage.ALARM else self.caution
+            return replace(pattern, buzzer="off") if demand.silenced else pattern
+        if demand.testing:
+            return self.test
+        return self.fault if demand.fault else self.idle
+
+
+class TowerConfig(OutputConfig, frozen=True, kw_only=True):
+    patterns: Patterns = Patterns()
+
+
+class Tower(Output):
+    """A subclass only speaks its model's protocol."""
+
+    def __init__(self, patterns: Patterns) -> None:
+        self._patterns = patterns
+        self._rises = 0
+        self.showing: Pattern | None = None  #: As last confirmed; `None` while in doubt.
+
+    async def write(self, pattern: Pattern) -> None:
+        raise NotImplementedError
+
+    async def shows(self, pattern: Pattern) -> bool:
+        """Ask the tower whether this is what it shows."""
+        raise NotImplementedError
+
+    async def apply(self, demand: Demand) -> str | None:
+        pattern = self._patterns.choose(demand)
+        # A rise is written even if the pattern is the same: the tower's own button may have stopped it.
+        if pattern == self.showing and demand.rises == self._rises:
+            return None
+        self.showing = None
+        await self.write(pattern)
+        self.showing, self._rises = pattern, demand.rises
+        return str(pattern)
+
+    async def poll(self, demand: Demand) -> str | None:
+        pattern = self._patterns.choose(demand)
+        self.showing = None
+        restored = not await self.shows(pattern)
+        if restored:
+            await self.write(pattern)
+            if not await self.shows(pattern):
+                raise OutputError(f"accepted `{pattern}` but shows something else")
+        self.showing = pattern
+        return f"restored {pattern}" if restored else None
+
+    async def probe(self) -> str:
+        await self.shows(self._patterns.idle)
+        return "answers"

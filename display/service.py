@@ -1,0 +1,179 @@
+"""The running display: datagrams in, demands out. The deciding is in `display.alarms`."""
+
+import asyncio
+import collections
+import contextlib
+import socket
+from collections.abc import Callable
+
+from display.alarms import Alarms, Decisions, record_of
+from display.config import DisplayConfig
+from display.rules import Level, Stage
+from display.runner import Runner
+from display.status import Translators
+from eew import wire
+from eew.clock import Now
+from eew.errors import DecodeError, InputError, describe
+from eew.gate import Gate
+from eew.health import Changes, Check, State
+from eew.records import Kind, Ledger, Record
+from eew.shindo import Shindo
+
+TICK_S = 0.1
+TEST_S = 3.0
+#: At start the outputs wait this long for a heartbeat, lest they show idle in the middle of an alarm.
+SETTLE_S = 1.5
+RECEIVE_BUFFER_BYTES = 8 << 20
+RESUME_S = 3600.0
+
+
+class Display(asyncio.DatagramProtocol):
+    def __init__(self, config: DisplayConfig, ledger: Ledger, clock: Callable[[], Now]) -> None:
+        self.config = config
+        self.ledger = ledger
+        self.clock = clock
+        self.alarms = Alarms(config.rules(), config.hold_s)
+        self.translators = Translators(config.translators)
+        self.runners: dict[str, Runner] = {}
+        self.checks: list[Check] = []  #: As of the last tick.
+        self.counts: collections.Counter[str] = collections.Counter()  #: Of datagrams, by what they were.
+        self._marks_key = f"display {config.listen}"
+        self._gate = Gate(config.allow, config.key, ledger.load(self._marks_key))
+        self._marks_due = False
+        self._changes = Changes()
+        self._fault = False
+        self._settled_at = self._testing_until = 0.0
+        self._transport: asyncio.BaseTransport | None = None
+        self._ticker: asyncio.Task[None] | None = None
+
+    async def start(self) -> None:
+        self._resume()
+        listen = self.config.listen
+        try:
+            self._transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(
+                lambda: self, local_addr=(listen.host, listen.port)
+            )
+        except OSError as error:
+            raise InputError(f"display.listen: cannot listen on {listen}: {describe(error)}") from None
+        with contextlib.suppress(OSError):  # some systems refuse a large buffer rather than cap it
+            listener = self._transport.get_extra_info("socket")
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
+        self._settled_at = self.clock().monotonic_s + SETTLE_S
+        self.runners = {name: Runner(name, c, self.ledger) for name, c in self.config.named_outputs().items()}
+        self._tick()
+        self._ticker = asyncio.create_task(self._keep_ticking(), name="display")
+
+    async def stop(self) -> None:
+        if self._transport:
+            self._transport.close()
+        if self._ticker:
+            self._ticker.cancel()
+        await asyncio.gather(*(runner.stop() for runner in self.runners.values()))
+        self._save_marks()
+
+    @property
+    def alive(self) -> bool:
+        return self._ticker is not None and not self._ticker.done()
+
+    async def reload(self, config: DisplayConfig) -> None:
+        """Outputs whose settings are unchanged carry on untouched."""
+        wanted = config.named_outputs()
+        retired = [runner for name, runner in self.runners.items() if wanted.get(name) != runner.config]
+        for runner in retired:
+            del self.runners[runner.name]
+        await asyncio.gather(*(runner.stop(farewell=runner.name not in wanted) for runner in retired))
+
+        now = self.clock().monotonic_s
+        self.config = config
+        self._gate.allow, self._gate.key = config.allow, config.key
+        self.translators.expect(config.translators, now)
+        decisions = self.alarms.adopt(config.rules(), config.hold_s, now)
+        self.runners |= {n: Runner(n, c, self.ledger) for n, c in wanted.items() if n not in self.runners}
+        self._act(decisions, now)
+
+    def datagram_received(self, data: bytes, addr: tuple[str, int]) -> None:
+        self.receive(data, addr[0])
+
+    def receive(self, data: bytes, host: str | None) -> None:
+        """One message from a translator. `host` is `None` where it did not come over UDP."""
+        now = self.clock()
+        try:
+            message = wire.decode(self._gate.admit(data, host, now))
+        except DecodeError as error:
+            self.counts["rejected"] += 1
+            self.ledger.record(Record.of_rejection("display", str(error), data, host or ""))
+            return
+        self.counts["accepted"] += 1
+        if isinstance(message, wire.Update):
+            self._marks_due = True
+            decisions = self.alarms.receive(message, now.monotonic_s)
+            if decisions is not None:
+                self._act(decisions, now.monotonic_s)
+        else:
+            self.translators.receive(message, now)
+            if isinstance(message, wire.Health):
+                self._settled_at = min(self._settled_at, now.monotonic_s + TICK_S)
+
+    def silence(self, operator: str) -> None:
+        self.ledger.record(Record(Kind.OPERATOR, operator, "silence"))
+        self._testing_until = 0.0
+        self._act(self.alarms.silence(), self.clock().monotonic_s)
+
+    def test_outputs(self, operator: str) -> None:
+        self.ledger.record(Record(Kind.OPERATOR, operator, "test"))
+        now = self.clock().monotonic_s
+        self._testing_until = now + TEST_S
+        self._act([], now)
+
+    def _act(self, decisions: Decisions, now: float) -> None:
+        for name, runner in self.runners.items():
+            demand = self.alarms.watches[name].demand(
+                now, fault=self._fault, testing=now < self._testing_until
+            )
+            if demand.alert or runner.demand or now >= self._settled_at:
+                runner.want(demand)
+        if decisions:
+            # Queued behind the outputs' tasks, which `want` has just woken.
+            asyncio.get_running_loop().call_soon(self._record, decisions)
+
+    def _record(self, decisions: Decisions) -> None:
+        for name, decision in decisions:
+            self.ledger.record(record_of(name, decision))
+
+    async def _keep_ticking(self) -> None:
+        while True:
+            await asyncio.sleep(TICK_S)
+            self._tick()
+
+    def _tick(self) -> None:
+        now = self.clock()
+        own = [runner.check() for runner in self.runners.values()] + self.ledger.checks()
+        self.checks = self.translators.checks(now) + own + self._unknown_sites()
+        self._fault = any(check.state is State.FAULT for check in self.checks)
+        self._act(self.alarms.tick(now.monotonic_s), now.monotonic_s)
+        if now.monotonic_s >= self._settled_at:
+            for check in self._changes.since_last(self.checks):
+                self.ledger.record(Record.of_check(check))
+        if self._marks_due:
+            self._save_marks()
+
+    def _unknown_sites(self) -> list[Check]:
+        """An output that names a site which no translator sends would never fire."""
+        checks = []
+        for name, watch in self.alarms.watches.items():
+            if missing := self.translators.lacking(watch.sites):
+                checks.append(Check("sites", name, State.FAULT, f"no translator sends {missing[0]}"))
+        return checks
+
+    def _save_marks(self) -> None:
+        self._marks_due = False
+        if self.config.key:
+            self.ledger.save(self._marks_key, self._gate.marks())
+
+    def _resume(self) -> None:
+        """Learn what the last run acted on, so that a restart sends no second pulse or message."""
+        for _, record in self.ledger.recent(Kind.OUTPUT, RESUME_S):
+            if record.reason == "done" and record.event_id and record.source in self.alarms.watches:
+                shindo = record.detail["shindo"]
+                level = Level(Stage[record.detail["stage"].upper()], Shindo(shindo).rank if shindo else -1)
+                self.alarms.watches[record.source].remember((record.event_id, record.drill), level)

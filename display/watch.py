@@ -1,0 +1,210 @@
+"""The alarm decisions of one output: `(change, now) -> decisions with a reason`. No I/O and no clock."""
+
+import enum
+import math
+from dataclasses import dataclass, field
+
+from msgspec import Struct
+
+from display.board import Change, Event, EventKey, SiteState
+from display.demand import Alert, Demand
+from display.rules import CALM, Level, Rule, Stage
+
+#: After the S wave arrives people still need to take cover, so that event stays the most urgent.
+SHAKING_S = 10.0
+
+
+class Reason(enum.StrEnum):
+    # These change what the output is told.
+    THRESHOLD = "threshold"
+    WARNING = "warning"
+    RESUMED = "resumed"  # an earlier run had acted on this level
+    CANCELLED = "cancelled"
+    ENDED = "ended"
+    SILENCED = "silenced"
+    YIELDED = "yielded"  # a drill gave way to a real event
+    # These do not.
+    BELOW_THRESHOLD = "below_threshold"
+    LOW_CONFIDENCE = "low_confidence"
+    DRILLS_OFF = "drills_off"
+    NO_RISE = "no_rise"
+    OUTRANKED = "outranked"  # a rise, but another event is worse
+    ALREADY_OVER = "already_over"
+
+
+class Decision(Struct, frozen=True):
+    reason: Reason
+    event: Event
+    level: Level = CALM
+    site: str | None = None
+
+
+@dataclass(slots=True, eq=False)
+class _Hold:
+    """One event that has reached this output's threshold."""
+
+    event: Event
+    level: Level = CALM
+    live: bool = False
+    silenced: bool = False
+    announced: Alert | None = None  # what the output was last told, if it ever was
+    # Arrival times: of every site over the threshold, and of those at `level` (infinite where unknown).
+    arrivals: dict[str, float] = field(default_factory=dict)
+    worst: dict[str, float] = field(default_factory=dict)
+
+    def note(self, state: SiteState, level: Level) -> None:
+        site, arrival_at = state.row.site, state.arrival_at
+        if level > self.level:
+            self.level, self.worst = level, {}
+        if level == self.level or site in self.worst:
+            self.worst[site] = math.inf if arrival_at is None else arrival_at
+        # A report without an arrival time, such as PLUM's, does not shorten the hold.
+        if arrival_at is not None:
+            self.arrivals[site] = arrival_at
+
+    def ends_at(self, hold_s: float) -> float:
+        return max(self.event.last_report_at, max(self.arrivals.values(), default=-math.inf)) + hold_s
+
+    def alert(self) -> Alert:
+        state = self.event.sites[min(self.worst, key=self.worst.__getitem__)]
+        return Alert(self.event.quake, self.level, state.row.site, state.arrival_at, state.warned)
+
+
+class Watch:
+    def __init__(self, rule: Rule, hold_s: float) -> None:
+        self.rule = rule
+        self.display_hold_s = hold_s
+        self.sites = frozenset(rule.sites)
+        self._holds: dict[EventKey, _Hold] = {}
+        self._acted_before: dict[EventKey, Level] = {}
+        self._rises = 0
+        self._cancels = 0
+        self._cancelled: Alert | None = None
+
+    @property
+    def hold_s(self) -> float:
+        return self.display_hold_s if self.rule.hold_s is None else self.rule.hold_s
+
+    def successor(self, rule: Rule) -> "Watch":
+        """A watch with another rule, which does not act again on what this one has acted on."""
+        watch = Watch(rule, self.display_hold_s)
+        for key, hold in self._holds.items():
+            watch.remember(key, hold.level)
+        return watch
+
+    def remember(self, key: EventKey, level: Level) -> None:
+        """An earlier run acted on this level: show it again, but do not count it as a rise."""
+        self._acted_before[key] = max(level, self._acted_before.get(key, CALM))
+
+    def observe(self, change: Change, now: float) -> list[Decision]:
+        event = change.event
+        if event.cancelled_at is not None:
+            return self._cancel(event)
+        if event.quake.drill and not self.rule.drills:
+            return [Decision(Reason.DRILLS_OFF, event)] if change.new_report else []
+
+        hold = self._holds.get(event.key) or _Hold(event)
+        before = hold.level
+        states = [state for state in change.sites if not self.sites or state.row.site in self.sites]
+        for state in states:
+            level = self.rule.level(state)
+            if level.stage is not Stage.IDLE or state.row.site in hold.worst:
+                hold.note(state, level)
+        if hold.level > before:
+            self._holds[event.key] = hold
+            return self._rise(hold, now)
+        return [Decision(self._why_not(hold, states), event, before)] if change.new_report else []
+
+    def tick(self, now: float) -> list[Decision]:
+        ended = [hold for hold in self._live() if now >= hold.ends_at(self.hold_s)]
+        return self._release(ended, Reason.ENDED)
+
+    def silence(self) -> list[Decision]:
+        sounding = [hold for hold in self._live() if not hold.silenced]
+        for hold in sounding:
+            hold.silenced = True
+        return [Decision(Reason.SILENCED, hold.event, hold.level) for hold in sounding]
+
+    def holds(self, key: EventKey) -> bool:
+        return key in self._holds and self._holds[key].live
+
+    def forget(self, key: EventKey) -> None:
+        self._holds.pop(key, None)
+        self._acted_before.pop(key, None)
+
+    def demand(self, now: float, *, fault: bool = False, testing: bool = False) -> Demand:
+        alert, silenced = None, False
+        if live := self._live():
+            top = max(hold.level for hold in live)
+            candidates = [(hold.alert(), hold) for hold in live if hold.level == top]
+            alert, shown = min(candidates, key=lambda candidate: _urgency(candidate[0], now))
+            shown.announced = alert
+            silenced = all(hold.silenced for hold in live if hold.level.stage == top.stage)
+        return Demand(
+            alert=alert,
+            rises=self._rises,
+            cancels=self._cancels,
+            cancelled=self._cancelled,
+            silenced=silenced,
+            fault=fault,
+            testing=testing and alert is None,
+        )
+
+    def _live(self) -> list[_Hold]:
+        return [hold for hold in self._holds.values() if hold.live]
+
+    def _rise(self, hold: _Hold, now: float) -> list[Decision]:
+        event, alert = hold.event, hold.alert()
+
+        def decided(reason: Reason) -> list[Decision]:
+            return [Decision(reason, event, hold.level, alert.site)]
+
+        if now >= hold.ends_at(self.hold_s) and now - event.last_report_at > 1:
+            return decided(Reason.ALREADY_OVER)
+        others = [other for other in self._live() if other is not hold]
+        if alert.drill and any(not other.event.quake.drill for other in others):
+            return decided(Reason.YIELDED)
+        drills = [] if alert.drill else [other for other in others if other.event.quake.drill]
+        yielded = self._release(drills, Reason.YIELDED)
+
+        rivals = [other for other in others if other.live and other.level.stage >= hold.level.stage]
+        hold.live, hold.silenced = True, False
+        if hold.level <= self._acted_before.get(event.key, CALM):
+            return yielded + decided(Reason.RESUMED)
+        # A silenced rival does not outrank one of its stage: the operator has not seen this rise.
+        if any(r.level > hold.level and not (r.silenced and r.level.stage == alert.stage) for r in rivals):
+            return yielded + decided(Reason.OUTRANKED)
+        self._rises += 1
+        hold.announced = alert
+        by_class = self.rule.alarm is not None and hold.level.rank >= self.rule.alarm.rank
+        by_warning = alert.warned and self.rule.warning and not by_class
+        return yielded + decided(Reason.WARNING if by_warning else Reason.THRESHOLD)
+
+    def _cancel(self, event: Event) -> list[Decision]:
+        hold = self._holds.get(event.key)
+        if hold is None:
+            return []
+        # Announced wherever the alarm went, even after it has ended; but a drill never talks over a real one.
+        hushed = event.quake.drill and any(not other.event.quake.drill for other in self._live())
+        if hold.announced and not hushed:
+            self._cancels += 1
+            self._cancelled = hold.announced
+        return self._release([hold], Reason.CANCELLED)
+
+    def _release(self, holds: list[_Hold], reason: Reason) -> list[Decision]:
+        for hold in holds:
+            hold.live = False
+        return [Decision(reason, hold.event, hold.level) for hold in holds]
+
+    def _why_not(self, hold: _Hold, states: list[SiteState]) -> Reason:
+        if hold.level > CALM:
+            return Reason.NO_RISE
+        doubted = not self.rule.low_confidence and any(state.doubtful_peak is not None for state in states)
+        return Reason.LOW_CONFIDENCE if doubted else Reason.BELOW_THRESHOLD
+
+
+def _urgency(alert: Alert, now: float) -> tuple[int, float]:
+    """Lowest first: the earliest arrival still to be sat out, then no estimate, then the latest one past."""
+    if alert.arrival_at is None:
+        return (1, 0.0)
+    return (0, alert.arrival_at) if now < alert.arrival_at + SHAKING_S else (2, -alert.arrival_at)

@@ -1,0 +1,97 @@
+"""The user's sites: what was written about each, and the arrays that are prepared from it."""
+
+import collections
+import functools
+import unicodedata
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+from msgspec import Meta, Struct
+
+from eew.errors import InputError
+from eew.ground import amplification
+from eew.network import Name
+
+if TYPE_CHECKING:
+    from eew.sites import Sites
+
+#: A box around Japan, from Okinotorishima and Yonaguni to Etorofu and Minamitorishima.
+LATITUDES = (20.0, 46.5)
+LONGITUDES = (122.0, 154.5)
+
+Amplification = Annotated[float, Meta(ge=0.1, le=10)]
+
+
+class Site(Struct, frozen=True, kw_only=True, gc=False):
+    name: Name
+    lat: float
+    lon: float
+    landform: str | None = None
+    arv600: Amplification | None = None
+    arv400: Amplification | None = None
+    avs30: Annotated[float, Meta(ge=50, le=3000)] | None = None
+    area: str | None = None  #: JMA's area code; found from the position when left out.
+    correction: Annotated[float, Meta(ge=-2, le=2)] = 0.0  #: Added to the intensity.
+    period_s: Annotated[float, Meta(gt=0, le=20)] | None = None  #: Of the building.
+    floors: Annotated[int, Meta(ge=1, le=200)] | None = None
+
+    def __post_init__(self) -> None:
+        if any(unicodedata.category(character) in ("Cc", "Cs") for character in self.name):
+            raise InputError("the name holds a line break or another control character")
+        if not _near_japan(self.lat, self.lon):
+            if _near_japan(self.lon, self.lat):
+                raise InputError(f"lat {self.lat:g} and lon {self.lon:g} look swapped")
+            raise InputError(
+                f"lat {self.lat:g}, lon {self.lon:g} is far from Japan; allowed: "
+                f"lat {LATITUDES[0]:g} to {LATITUDES[1]:g}, lon {LONGITUDES[0]:g} to {LONGITUDES[1]:g}"
+            )
+        if self.area is not None and not (
+            len(self.area) == 3 and self.area.isascii() and self.area.isdigit()
+        ):
+            raise InputError(f"area {self.area[:40]!r} is not a JMA area code of three digits, such as 520")
+        _ = self.ground  # refuses an unknown landform now, not during a quake
+
+    @property
+    def ground(self) -> float | None:
+        """Amplification of PGV from Vs = 600 m/s, or `None` where nothing was given."""
+        return amplification(self.landform, self.arv600, self.arv400, self.avs30)
+
+
+class SiteList:
+    """Sites in a fixed order, which every array of results follows."""
+
+    def __init__(self, entries: Sequence[Site]) -> None:
+        self.entries = tuple(entries)
+        self.names = [site.name for site in entries]
+        self.index = {name: i for i, name in enumerate(self.names)}
+        if len(self.index) < len(self.names):
+            counts = collections.Counter(self.names)
+            raise InputError(
+                "\n".join(f"the name {name!r} is repeated" for name, n in counts.items() if n > 1)
+            )
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    @functools.cached_property
+    def arrays(self) -> "Sites":
+        from eew.sites import Sites
+
+        return Sites(
+            lat=[site.lat for site in self.entries],
+            lon=[site.lon for site in self.entries],
+            arv600=[site.ground or float("nan") for site in self.entries],
+            correction=[site.correction for site in self.entries],
+        )
+
+    @functools.cached_property
+    def areas(self) -> list[str | None]:
+        """Each site's JMA area: as given, or else by its position."""
+        from eew.areas import locate
+
+        found = locate(self.arrays.lat, self.arrays.lon)
+        return [site.area or code for site, code in zip(self.entries, found, strict=True)]
+
+
+def _near_japan(lat: float, lon: float) -> bool:
+    return LATITUDES[0] <= lat <= LATITUDES[1] and LONGITUDES[0] <= lon <= LONGITUDES[1]
