@@ -29,10 +29,21 @@ class Alert(Struct, frozen=True):
         return self.quake.drill
 
 
+class Notice(Struct, frozen=True):
+    """News that is no earthquake alarm, such as a rise in a site's landslide level."""
+
+    number: int  #: Counts up from 1.
+    kind: str
+    site: str
+    text_ja: str
+    text_en: str
+    drill: bool = False
+
+
 class Demand(Struct, frozen=True, kw_only=True):
     """An output that acts once (a pulse, a message, a phrase) does so when a counter has moved.
 
-    Both counters start at 0. After a restart an alert can be present while `rises` is still 0:
+    The counters start at 0. After a restart an alert can be present while `rises` is still 0:
     the earlier run has already acted on it.
     """
 
@@ -40,6 +51,8 @@ class Demand(Struct, frozen=True, kw_only=True):
     rises: int = 0
     cancels: int = 0  #: Counts only events that this output had acted on.
     cancelled: Alert | None = None  #: The last of those.
+    releases: int = 0  #: Counts the operator's releases of latched contacts.
+    notices: tuple[Notice, ...] = ()  #: The last few, for this output's sites.
     silenced: bool = False  #: No buzzer and no sound; the lamps stay.
     fault: bool = False  #: Somewhere in the system.
     testing: bool = False  #: The operator's lamp and sound test. Never set beside an alert.

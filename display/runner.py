@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Callable
 
 from msgspec.structs import replace
 
@@ -10,7 +11,7 @@ from display.demand import Alert, Demand
 from display.outputs.base import OutputConfig, OutputError
 from eew.errors import describe
 from eew.health import Check, State
-from eew.records import Kind, Ledger, Record
+from eew.records import Kind, Record
 
 log = logging.getLogger(__name__)
 
@@ -22,13 +23,13 @@ PREEMPT_S = 0.05
 
 
 class Runner:
-    def __init__(self, name: str, config: OutputConfig, ledger: Ledger) -> None:
+    def __init__(self, name: str, config: OutputConfig, record: Callable[[Record], None]) -> None:
         self.name = name
         self.config = config
         self.output = config.create()
         self.demand: Demand | None = None
         self.last_action = ""  #: What the device last did, in a few words.
-        self._ledger = ledger
+        self._tell = record
         self._applied: Demand | None = None
         self._changed = asyncio.Event()
         self._preemptible: asyncio.Timeout | None = None
@@ -127,5 +128,5 @@ class Runner:
         # The return to idle belongs to the event that it ends.
         about = alert or self._last_alert
         event_id, drill = (about.quake.event_id, about.drill) if about else (None, False)
-        self._ledger.record(Record(Kind.OUTPUT, self.name, result, event_id, drill, detail))
+        self._tell(Record(Kind.OUTPUT, self.name, result, event_id, drill, detail))
         self._last_alert = alert

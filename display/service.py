@@ -25,6 +25,7 @@ TEST_S = 3.0
 SETTLE_S = 1.5
 RECEIVE_BUFFER_BYTES = 8 << 20
 RESUME_S = 3600.0
+MAX_ACTIONS = 2000
 
 
 class Display(asyncio.DatagramProtocol):
@@ -36,6 +37,8 @@ class Display(asyncio.DatagramProtocol):
         self.translators = Translators(config.translators)
         self.runners: dict[str, Runner] = {}
         self.checks: list[Check] = []  #: As of the last tick.
+        #: The latest output results, each with its monotonic time.
+        self.actions: collections.deque[tuple[float, Record]] = collections.deque(maxlen=MAX_ACTIONS)
         self.counts: collections.Counter[str] = collections.Counter()  #: Of datagrams, by what they were.
         self._marks_key = f"display {config.listen}"
         self._gate = Gate(config.allow, config.key, ledger.load(self._marks_key))
@@ -59,7 +62,9 @@ class Display(asyncio.DatagramProtocol):
             listener = self._transport.get_extra_info("socket")
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
         self._settled_at = self.clock().monotonic_s + SETTLE_S
-        self.runners = {name: Runner(name, c, self.ledger) for name, c in self.config.named_outputs().items()}
+        self.runners = {
+            name: Runner(name, c, self._record_action) for name, c in self.config.named_outputs().items()
+        }
         self._tick()
         self._ticker = asyncio.create_task(self._keep_ticking(), name="display")
 
@@ -88,7 +93,9 @@ class Display(asyncio.DatagramProtocol):
         self._gate.allow, self._gate.key = config.allow, config.key
         self.translators.expect(config.translators, now)
         decisions = self.alarms.adopt(config.rules(), config.hold_s, now)
-        self.runners |= {n: Runner(n, c, self.ledger) for n, c in wanted.items() if n not in self.runners}
+        self.runners |= {
+            n: Runner(n, c, self._record_action) for n, c in wanted.items() if n not in self.runners
+        }
         self._act(decisions, now)
 
     def datagram_received(self, data: bytes, addr: tuple[str, int]) -> None:
@@ -119,6 +126,14 @@ class Display(asyncio.DatagramProtocol):
         self._testing_until = 0.0
         self._act(self.alarms.silence(), self.clock().monotonic_s)
 
+    def release(self, operator: str) -> None:
+        """Let latched contacts go. An output whose alert is still live is left as it is."""
+        self.ledger.record(Record(Kind.OPERATOR, operator, "release"))
+        now = self.clock().monotonic_s
+        for watch in self.alarms.watches.values():
+            watch.releases += watch.demand(now).alert is None
+        self._act([], now)
+
     def test_outputs(self, operator: str) -> None:
         self.ledger.record(Record(Kind.OPERATOR, operator, "test"))
         now = self.clock().monotonic_s
@@ -139,6 +154,10 @@ class Display(asyncio.DatagramProtocol):
     def _record(self, decisions: Decisions) -> None:
         for name, decision in decisions:
             self.ledger.record(record_of(name, decision))
+
+    def _record_action(self, record: Record) -> None:
+        self.actions.append((self.clock().monotonic_s, record))
+        self.ledger.record(record)
 
     async def _keep_ticking(self) -> None:
         while True:

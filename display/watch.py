@@ -79,6 +79,7 @@ class Watch:
         self._acted_before: dict[EventKey, Level] = {}
         self._rises = 0
         self._cancels = 0
+        self.releases = 0
         self._cancelled: Alert | None = None
 
     @property
@@ -145,6 +146,7 @@ class Watch:
             rises=self._rises,
             cancels=self._cancels,
             cancelled=self._cancelled,
+            releases=self.releases,
             silenced=silenced,
             fault=fault,
             testing=testing and alert is None,

@@ -1,0 +1,126 @@
+"""Drills that an operator starts or schedules. How one is sent is the launcher's business."""
+
+import asyncio
+import itertools
+from collections.abc import Awaitable, Callable, Sequence
+from datetime import datetime
+from typing import Annotated
+
+import msgspec
+from msgspec import Meta, Struct
+
+from eew.clock import Now
+from eew.errors import InputError, describe
+from eew.records import Kind, Ledger, Record
+from eew.shindo import Shindo
+
+MAX_SCHEDULED = 100
+MAX_RUNNING = 8
+#: A drill whose time passed longer ago than this, because the display was off, would surprise everybody.
+LATE_S = 60.0
+
+
+class DrillRequest(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+    """A built-in scenario; or a source; or a result: this class at this site in so many seconds."""
+
+    scenario: str | None = None
+    lat: Annotated[float, Meta(ge=-90, le=90)] | None = None
+    lon: Annotated[float, Meta(ge=-180, le=180)] | None = None
+    depth_km: Annotated[float, Meta(ge=0, le=700)] = 10.0
+    magnitude: Annotated[float, Meta(ge=2, le=9.9)] = 7.0
+    site: str | None = None
+    shindo: Shindo | None = None
+    seconds: Annotated[float, Meta(ge=0, le=120)] = 20.0
+
+    def __post_init__(self) -> None:
+        forms = [(self.scenario,), (self.lat, self.lon), (self.site, self.shindo)]
+        begun = [form for form in forms if any(value is not None for value in form)]
+        if len(begun) != 1 or None in begun[0]:
+            raise InputError("a drill needs one of: scenario; lat and lon; site and shindo")
+
+
+class ScenarioTitle(Struct, frozen=True):
+    name: str
+    title_ja: str
+    title_en: str
+
+
+class Scheduled(Struct, frozen=True):
+    id: int
+    at: datetime
+    request: DrillRequest
+
+
+#: Checks a request, raising `InputError`, and returns what sends it.
+Launcher = Callable[[DrillRequest], Callable[[], Awaitable[None]]]
+
+
+class Drills:
+    def __init__(
+        self, launcher: Launcher, scenarios: Sequence[ScenarioTitle], ledger: Ledger, clock: Callable[[], Now]
+    ) -> None:
+        self.scenarios = tuple(scenarios)
+        self.scheduled: list[Scheduled] = msgspec.convert(ledger.load("drills") or [], list[Scheduled])
+        self._launcher = launcher
+        self._ledger = ledger
+        self._clock = clock
+        self._ids = itertools.count(max((drill.id for drill in self.scheduled), default=0) + 1)
+        self._running: set[asyncio.Task[None]] = set()
+
+    async def start(self, request: DrillRequest, operator: str) -> None:
+        if len(self._running) >= MAX_RUNNING:
+            raise InputError(f"{MAX_RUNNING} drills are running already")
+        # In a thread, since aiming takes many forecasts and a real alarm may come meanwhile.
+        send = await asyncio.to_thread(self._launcher, request)
+        self._record(operator, "drill", request)
+        task = asyncio.create_task(self._send(send, request, operator))
+        self._running.add(task)
+        task.add_done_callback(self._running.discard)
+
+    def schedule(self, request: DrillRequest, at: datetime, operator: str) -> int:
+        if at.tzinfo is None or at.timestamp() <= self._clock().unix_s:
+            raise InputError("a scheduled drill needs a time in the future, with its zone")
+        if len(self.scheduled) >= MAX_SCHEDULED:
+            raise InputError(f"{MAX_SCHEDULED} drills are scheduled already")
+        self._launcher(request)  # so that it is refused now, and not on the day
+        drill = Scheduled(next(self._ids), at, request)
+        self._keep(sorted([*self.scheduled, drill], key=lambda scheduled: scheduled.at))
+        self._record(operator, "drill_scheduled", request, at=at)
+        return drill.id
+
+    def unschedule(self, id: int, operator: str) -> None:
+        drill = next((drill for drill in self.scheduled if drill.id == id), None)
+        if drill is None:
+            raise InputError("no such drill is scheduled")
+        self._keep([other for other in self.scheduled if other is not drill])
+        self._record(operator, "drill_unscheduled", drill.request, at=drill.at)
+
+    async def start_due(self) -> None:
+        """Call about once a second."""
+        while self.scheduled and (late_s := self._clock().unix_s - self.scheduled[0].at.timestamp()) >= 0:
+            drill = self.scheduled[0]
+            self._keep(self.scheduled[1:])
+            try:
+                if late_s > LATE_S:
+                    raise InputError(f"its time passed {late_s:.0f} s ago")
+                await self.start(drill.request, "schedule")
+            except InputError as error:
+                self._record("schedule", "drill_failed", drill.request, cause=str(error))
+
+    def stop(self) -> None:
+        for task in self._running:
+            task.cancel()
+
+    async def _send(self, send: Callable[[], Awaitable[None]], request: DrillRequest, operator: str) -> None:
+        try:
+            await send()
+        except (InputError, OSError) as error:
+            self._record(operator, "drill_failed", request, cause=describe(error))
+
+    def _keep(self, scheduled: list[Scheduled]) -> None:
+        self.scheduled = scheduled
+        self._ledger.save("drills", scheduled)
+
+    def _record(self, operator: str, what: str, request: DrillRequest, **more: object) -> None:
+        detail = msgspec.to_builtins(request) | more
+        self._ledger.record(Record(Kind.OPERATOR, operator, what, drill=True, detail=detail))
