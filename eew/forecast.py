@@ -49,7 +49,7 @@ class Forecast(Struct, frozen=True, kw_only=True, eq=False):
     def probability(self, shindo: Shindo | str) -> Floats:
         """The chance of this class or more: Φ((intensity - its lower limit) / sigma). NaN without `sigma`."""
         try:
-            limit = Shindo(shindo).lower
+            limit = Shindo(str(shindo)).lower
         except ValueError:
             allowed = ", ".join(map(str, Shindo))
             raise InputError(f"unknown intensity class {shindo!r}; allowed: {allowed}") from None

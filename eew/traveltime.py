@@ -1,14 +1,14 @@
-"""First arrivals of P and S waves by depth and epicentral distance. Outside the table there is no estimate."""
+"""First arrivals of P and S waves by depth and distance. Outside the table there is no estimate."""
 
 import functools
 import math
 from collections.abc import Callable
-from importlib import resources
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eew import bundled
 from eew.errors import InputError
 from eew.geo import Floats
 from eew.text import decode_text
@@ -32,11 +32,8 @@ class TravelTimes:
     @functools.cache
     def builtin() -> "TravelTimes":
         """Traced through the JMA2001 velocity model: depths to 700 km, distances to 2,000 km."""
-        with (
-            resources.files("eew").joinpath("data/travel_times.npz").open("rb") as file,
-            np.load(file) as table,
-        ):
-            return TravelTimes(table["depths_km"], table["distances_km"], *table["times_ms"] / 1000)
+        table = bundled.arrays("travel_times.npz")
+        return TravelTimes(table["depths_km"], table["distances_km"], *table["times_ms"] / 1000)
 
     @staticmethod
     def parse(data: bytes) -> "TravelTimes":

@@ -1,4 +1,4 @@
-"""`jma`: the chain that JMA publishes for its own forecasts (緊急地震速報の概要や処理手法に関する技術的参考資料).
+"""`jma`: the chain that JMA publishes in the technical reference for its own forecasts.
 
 The upper bound takes the fault for a sphere round the hypocentre, the lower bound for a point.
 The chain has no acceleration. JMA's own ground data and station corrections are not public.
