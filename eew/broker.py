@@ -1,0 +1,57 @@
+"""Where an MQTT broker is and how to log in to it, as settings. Nothing here opens a socket."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from msgspec import Meta, Struct
+
+from eew.errors import InputError
+from eew.network import Address, Port, Secret
+
+if TYPE_CHECKING:
+    import ssl
+
+
+class Broker(Struct, frozen=True, kw_only=True):
+    shorthand = "host"
+
+    host: Annotated[str, Meta(pattern=r"^(?:[\w.-]{1,253}|[0-9A-Fa-f.]*:[0-9A-Fa-f.]*:[0-9A-Fa-f:.]*)$")]
+    port: Port | None = None  #: `None`: 8883 with TLS, 1883 without.
+    tls: bool = False
+    ca_file: Path | None = None  #: Trust this authority and not the system's.
+    username: str | None = None
+    password: Secret | None = None
+
+    def __post_init__(self) -> None:
+        if self.password and not self.username:
+            raise InputError("a password needs a username")
+        if self.ca_file and not self.tls:
+            raise InputError("ca_file needs `tls: true`")
+        if self.ca_file:
+            tls_context(self.ca_file)
+
+    @property
+    def address(self) -> Address:
+        return Address(self.host, self.port or (8883 if self.tls else 1883))
+
+    def client_options(self) -> dict[str, Any]:
+        """Keyword arguments for `aiomqtt.Client`. This reads certificates, so keep the result."""
+        return {
+            "hostname": self.host,
+            "port": self.address.port,
+            "username": self.username,
+            "password": self.password.value if self.password else None,
+            "tls_context": tls_context(self.ca_file) if self.tls else None,
+        }
+
+
+def tls_context(ca_file: Path | None) -> "ssl.SSLContext":
+    """For a client that verifies the server's certificate and name."""
+    import ssl
+
+    try:
+        return ssl.create_default_context(cafile=ca_file)
+    except ssl.SSLError:
+        raise InputError(f"{ca_file}: holds no PEM certificate") from None
+    except OSError as error:
+        raise InputError(f"{ca_file}: {error.strerror}") from None
