@@ -1,0 +1,144 @@
+"""The routes that programs may rely on: health, metrics, state, and the operator's actions."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from datetime import datetime
+
+import msgspec
+from aiohttp import web
+from msgspec.json import encode
+from msgspec.structs import asdict
+from prometheus_client import generate_latest
+
+from display.board import Event
+from display.drills import DrillRequest, Drills
+from display.service import Display
+from display.web.guard import Guard
+from display.web.metrics import Metrics
+from display.web.publisher import Publisher, joined, slices
+from display.web.views import EventView, Row, states_of
+from eew.errors import InputError
+from eew.health import Check, State
+from eew.report import JST
+
+
+def json_response(value: object, status: int = 200) -> web.Response:
+    body = value if isinstance(value, bytes) else encode(value)
+    return web.Response(body=body, status=status, content_type="application/json")
+
+
+class Api:
+    def __init__(
+        self, display: Display, drills: Drills | None, guard: Guard, publisher: Publisher, metrics: Metrics
+    ) -> None:
+        self._display = display
+        self._drills = drills
+        self._guard = guard
+        self._publisher = publisher
+        self._metrics = metrics
+        self._one_state_at_a_time = asyncio.Lock()
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.get("/healthz", self._health),
+            web.get("/metrics", self._scrape),
+            web.get("/api/state", self._state),
+            web.post("/api/silence", self._action(self._display.silence)),
+            web.post("/api/test", self._action(self._display.test_outputs)),
+            web.post("/api/release", self._action(self._display.release)),
+            web.post("/api/drills", self._drill),
+            web.delete("/api/drills/{id:[0-9]{1,9}}", self._unschedule),
+        ]
+
+    async def _health(self, request: web.Request) -> web.Response:
+        checks = self._display.checks
+        if not self._display.alive:  # its checks are then as old as its last tick
+            checks = [Check("display", "display", State.FAULT, "is not running")]
+        faults = [asdict(check) for check in checks if check.state is State.FAULT]
+        notices = [asdict(check) for check in checks if check.state is State.NOTICE]
+        return json_response({"ok": not faults, "faults": faults, "notices": notices}, 503 if faults else 200)
+
+    async def _scrape(self, request: web.Request) -> web.Response:
+        headers = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
+        return web.Response(body=generate_latest(self._metrics), headers=headers)
+
+    async def _state(self, request: web.Request) -> web.Response:
+        async with self._one_state_at_a_time:
+            clock = self._display.clock()
+            now = clock.monotonic_s
+            demand = self._publisher.watch.demand(now)
+            alert = demand.alert
+            head: dict[str, object] = {
+                "time": datetime.fromtimestamp(clock.unix_s, JST),
+                "stage": str(demand.stage),
+                "silenced": demand.silenced,
+                "alert": alert
+                and {
+                    "event_id": alert.quake.event_id,
+                    "drill": alert.drill,
+                    "site": alert.site,
+                    "shindo": alert.shindo,
+                    "seconds_left": _left(alert.arrival_at, now),
+                },
+                "checks": [asdict(check) for check in self._display.checks],
+                "scheduled": self._drills.scheduled if self._drills else [],
+            }
+            site = request.query.get("site")
+            events = [b"[%s]" % await self._event(e, site, now) for e in self._publisher.shown(now)]
+        return json_response(joined(head, "events", events))
+
+    async def _event(self, event: Event, site: str | None, now: float) -> bytes:
+        watch, parts = self._publisher.watch, []
+        view = EventView.of(event, watch)
+        head = asdict(event.quake) | {"cancelled": view.cancelled, "epicentre": view.epicentre}
+        del head["elapsed_s"], head["revision"]  # the translator's own bookkeeping
+        for states in slices(states_of(event, watch)):
+            rows = [Row.of(state, watch.rule) for state in states if site in (None, state.row.site)]
+            parts.append(encode([_site(row, view.held, now) for row in rows]))
+            await asyncio.sleep(0)
+        return joined(head, "sites", parts)
+
+    def _action(self, act: Callable[[str], None]) -> Callable[[web.Request], Awaitable[web.Response]]:
+        async def handle(request: web.Request) -> web.Response:
+            act(self._guard.operator(request))
+            return json_response({})
+
+        return handle
+
+    async def _drill(self, request: web.Request) -> web.Response:
+        operator, drills = self._guard.operator(request), self._available_drills()
+        try:
+            fields = msgspec.json.decode(await request.read(), type=dict[str, str | float | None])
+            at = fields.pop("at", None)
+            drill = msgspec.convert(fields, DrillRequest)
+            when = None if at is None else msgspec.convert(at, datetime)
+        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+            raise InputError(f"not a drill: {error}") from None
+        if when is not None:
+            return json_response({"id": drills.schedule(drill, when, operator)})
+        await drills.start(drill, operator)
+        return json_response({})
+
+    async def _unschedule(self, request: web.Request) -> web.Response:
+        operator = self._guard.operator(request)
+        self._available_drills().unschedule(int(request.match_info["id"]), operator)
+        return json_response({})
+
+    def _available_drills(self) -> Drills:
+        if self._drills is None:
+            raise web.HTTPConflict(text="this display has no translator to send drills to")
+        return self._drills
+
+
+def _site(row: Row, held: bool, now: float) -> dict[str, object]:
+    fields = asdict(row)
+    seconds_left = _left(fields.pop("arrival_at"), now)
+    return fields | {
+        "seconds_left": seconds_left,
+        "stage": str(row.stage) if held else "idle",
+        "area": row.area and asdict(row.area),
+    }
+
+
+def _left(arrival_at: float | None, now: float) -> float | None:
+    return None if arrival_at is None else arrival_at - now

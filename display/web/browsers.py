@@ -1,0 +1,118 @@
+"""Brings every browser up to date with the newest message on each topic, without holding up the loop."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import msgspec
+from aiohttp import web
+
+from eew.clock import Now
+
+MAX_BROWSERS = 500
+BEAT_S = 0.5  # the page gives its server up after 2.5 s of silence
+#: The longest run of writes before a waiting datagram has its turn.
+SLICE_S = 0.0002
+#: A browser that leaves what it was sent unread for this long is dropped. It reconnects by itself.
+STUCK_S = 10.0
+#: Above any one message, so that a write never waits.
+_BUFFER_BYTES = 1 << 28
+
+
+@dataclass(slots=True, eq=False)
+class _Browser:
+    socket: web.WebSocketResponse
+    transport: asyncio.Transport
+    sent: dict[str, bytes] = field(default_factory=dict)
+    beat_at: float | None = None
+    stuck_at: float | None = None
+
+
+class Browsers:
+    """Nothing is queued: one that falls behind skips to the newest state."""
+
+    def __init__(self, clock: Callable[[], Now]) -> None:
+        self.dropped = 0
+        self._clock = clock
+        self._topics: dict[str, bytes] = {}
+        self._browsers: set[_Browser] = set()
+        self._due = asyncio.Event()
+
+    def __len__(self) -> int:
+        return len(self._browsers)
+
+    def publish(self, topic: str, message: bytes) -> None:
+        if message != self._topics.get(topic):
+            self._topics[topic] = message
+            self._due.set()
+
+    def withdraw(self, topic: str) -> None:
+        self._topics.pop(topic, None)
+        for browser in self._browsers:
+            browser.sent.pop(topic, None)
+
+    async def serve(self, request: web.Request) -> web.StreamResponse:
+        if len(self._browsers) >= MAX_BROWSERS:
+            raise web.HTTPServiceUnavailable(text=f"{MAX_BROWSERS} browsers are connected already")
+        # Compression would be done again for each browser.
+        socket = web.WebSocketResponse(compress=False, max_msg_size=1024, timeout=1)
+        await socket.prepare(request)
+        if request.transport is None:
+            return socket
+        request.transport.set_write_buffer_limits(_BUFFER_BYTES)
+        browser = _Browser(socket, request.transport)
+        self._browsers.add(browser)
+        self._due.set()
+        try:
+            await socket.receive()  # the page says nothing, so anything at all is the end
+        finally:
+            self._browsers.discard(browser)
+        return socket
+
+    def disconnect(self) -> None:
+        for browser in self._browsers:
+            browser.transport.abort()
+
+    async def run(self) -> None:
+        while True:
+            timer = asyncio.get_running_loop().call_later(BEAT_S / 2, self._due.set)
+            try:
+                await self._due.wait()
+            finally:
+                timer.cancel()
+            self._due.clear()
+            rest_at = time.perf_counter() + SLICE_S
+            for browser in list(self._browsers):
+                with contextlib.suppress(ConnectionError):  # `serve` hears of it too
+                    while self._is_ready(browser) and (message := self._next(browser)):
+                        await browser.socket.send_bytes(message)
+                        if time.perf_counter() >= rest_at:
+                            await asyncio.sleep(0)
+                            rest_at = time.perf_counter() + SLICE_S
+
+    def _is_ready(self, browser: _Browser) -> bool:
+        if browser.transport.is_closing():
+            return False
+        if not browser.transport.get_write_buffer_size():
+            browser.stuck_at = None
+            return True
+        now = self._clock().monotonic_s
+        if browser.stuck_at is None:
+            browser.stuck_at = now
+        elif now - browser.stuck_at > STUCK_S:
+            self.dropped += 1
+            browser.transport.abort()
+        return False
+
+    def _next(self, browser: _Browser) -> bytes | None:
+        now = self._clock()
+        if browser.beat_at is None or now.monotonic_s - browser.beat_at >= BEAT_S:
+            browser.beat_at = now.monotonic_s
+            return msgspec.json.encode({"type": "beat", "now": now.monotonic_s, "unix_s": now.unix_s})
+        for topic, message in self._topics.items():
+            if browser.sent.get(topic) is not message:
+                browser.sent[topic] = message
+                return message
+        return None

@@ -1,0 +1,101 @@
+"""The page's files, and the routes under `/page/` that only it uses. They change when it does."""
+
+import hashlib
+from collections.abc import Iterator
+from importlib import resources
+from importlib.resources.abc import Traversable
+
+from aiohttp import web
+
+from display.drills import Drills
+from display.service import Display
+from display.web.api import json_response
+from display.web.guard import Guard
+from display.web.recent import Recent
+from eew.errors import InputError
+from eew.traveltime import TravelTimes
+
+# Not `mimetypes`, which on Windows believes a registry that often calls scripts plain text.
+_TYPES = {
+    "html": "text/html; charset=utf-8",
+    "css": "text/css; charset=utf-8",
+    "js": "text/javascript; charset=utf-8",
+    "json": "application/json",
+    "svg": "image/svg+xml",
+}
+
+
+class Page:
+    def __init__(
+        self, display: Display, drills: Drills | None, guard: Guard, recent: Recent, *, hand_out_token: bool
+    ) -> None:
+        self.travel_times = TravelTimes.builtin()
+        self._display = display
+        self._drills = drills
+        self._guard = guard
+        self._recent = recent
+        self._hand_out_token = hand_out_token
+        # Read once, so that no request waits for a disk or names a path on it.
+        self._files = dict(_read(resources.files("display.web") / "static"))
+        #: Changes with the files, so that a kiosk loads the new page after an upgrade.
+        self._edition = hashlib.sha256(b"".join(self._files.values())).hexdigest()[:16]
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.get("/", self._file),
+            web.get("/static/{name:.+}", self._file),
+            web.post("/page/session", self._session),
+            web.get("/page/curve", self._curve),
+            web.get("/page/recent/{number:[0-9]{1,9}}", self._past),
+        ]
+
+    async def _file(self, request: web.Request) -> web.Response:
+        name = request.match_info.get("name", "index.html")
+        if name not in self._files:
+            raise web.HTTPNotFound(text="no such file")
+        headers = {"ETag": f'"{self._edition}"', "Content-Type": _TYPES[name.rpartition(".")[2]]}
+        if request.headers.get("If-None-Match") == headers["ETag"]:
+            return web.Response(status=304, headers=headers)
+        return web.Response(body=self._files[name], headers=headers)
+
+    async def _session(self, request: web.Request) -> web.Response:
+        """What this page may do. A POST, because browsers then always name the origin."""
+        token = self._display.config.token
+        handed = token if self._hand_out_token and self._guard.is_own_page_on_loopback(request) else None
+        try:
+            operator = bool(handed or self._guard.operator(request))
+        except web.HTTPClientError:
+            operator = False
+        return json_response(
+            {
+                "edition": self._edition,
+                "operator": operator,
+                "lockable": token is not None and handed is None,
+                "token": handed and handed.value,
+                "scenarios": self._drills.scenarios if self._drills else None,
+            }
+        )
+
+    async def _curve(self, request: web.Request) -> web.Response:
+        try:
+            curve = self.travel_times.curve(float(request.query.get("depth_km", "")))
+        except ValueError:
+            raise InputError("depth_km must be a number") from None
+        if curve is None:
+            return json_response(None)
+        km, p_s, s_s = (values.round(3).tolist() for values in curve)
+        return json_response({"km": km, "p_s": p_s, "s_s": s_s})
+
+    async def _past(self, request: web.Request) -> web.Response:
+        past = self._recent.find(int(request.match_info["number"]))
+        if past is None:
+            raise web.HTTPNotFound(text="this event is no longer kept")
+        return json_response(past)
+
+
+def _read(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, bytes]]:
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.is_dir():
+            yield from _read(entry, f"{prefix}{entry.name}/")
+        elif entry.name.rpartition(".")[2] in _TYPES:
+            yield prefix + entry.name, entry.read_bytes()

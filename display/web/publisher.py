@@ -1,0 +1,136 @@
+"""Looks at the display on a timer and publishes what has changed. The alarm path knows nothing of it."""
+
+import asyncio
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+from msgspec.json import encode
+from msgspec.structs import replace
+
+from display.board import Event
+from display.config import SCREEN
+from display.demand import Demand
+from display.drills import Drills
+from display.outputs.tower import Pattern, Tower
+from display.rules import Rule
+from display.service import Display
+from display.watch import Watch
+from display.web.browsers import Browsers
+from display.web.recent import MAX_ROWS, Recent
+from display.web.views import AlertView, EventView, Row, StatusView, id_of, is_shown, states_of
+from eew.health import State
+
+#: Sites are serialised this many at a time, with a turn for the loop in between...
+SLICE = 50
+#: ...and this many slices in one look, so that a long list takes several looks and never delays the headline.
+SLICES_A_LOOK = 40
+
+T = TypeVar("T")
+
+
+def slices(items: Sequence[T]) -> Iterator[Sequence[T]]:
+    return (items[start : start + SLICE] for start in range(0, len(items), SLICE))
+
+
+def joined(head: dict[str, object], key: str, lists: list[bytes]) -> bytes:
+    """`head` as JSON, with the items of the encoded `lists` as one list under `key`."""
+    items = b",".join(part[1:-1] for part in lists if part != b"[]")
+    return b"%s%s]}" % (encode(head | {key: []}).removesuffix(b"]}"), items)
+
+
+class Publisher:
+    def __init__(self, display: Display, drills: Drills | None, browsers: Browsers) -> None:
+        self.recent = Recent(display)
+        self.configuration = 0
+        self._display = display
+        self._drills = drills
+        self._browsers = browsers
+        self._published: dict[Event, tuple[int, Rule]] = {}
+        self._roster: tuple[int, frozenset[str]] | None = None
+        self._listed: tuple[int, list[Event]] | None = None
+        self._towers: dict[str, Pattern | None] = {}
+        self._work: Iterator[bool] = iter(())
+
+    @property
+    def watch(self) -> Watch:
+        return self._display.alarms.watches[SCREEN]
+
+    def shown(self, now: float) -> list[Event]:
+        return [e for e in self._display.alarms.board.events.values() if is_shown(e, self.watch, now)]
+
+    async def look(self) -> None:
+        for _ in range(SLICES_A_LOOK):
+            if not next(self._work, False):
+                self._work = self._lists()
+                if not next(self._work, False):
+                    break
+            await asyncio.sleep(0)
+        now = self._display.clock().monotonic_s
+        shown, demand = self.shown(now), self.watch.demand(now)
+        self._browsers.publish("status", encode(self._status(shown, demand)))
+        self.recent.follow(now)
+        if self._listed != (self.recent.version, shown):
+            self._listed = (self.recent.version, shown)
+            events = self.recent.summaries(but={id_of(event.key) for event in shown})
+            self._browsers.publish("recent", encode({"type": "recent", "events": events}))
+
+    def _status(self, shown: list[Event], demand: Demand) -> StatusView:
+        return StatusView(
+            alert=self._alert(demand),
+            events=[EventView.of(event, self.watch) for event in shown],
+            rises=demand.rises,
+            silenced=demand.silenced,
+            checks=self._display.checks,
+            towers=self._look_at_towers(),
+            scheduled=self._drills.scheduled if self._drills else [],
+            configuration=self.configuration,
+        )
+
+    def _alert(self, demand: Demand) -> AlertView | None:
+        if (alert := demand.alert) is None:
+            return None
+        event = self._display.alarms.board.events[alert.quake.event_id, alert.drill]
+        row = Row.of(event.sites[alert.site], self.watch.rule)
+        return AlertView(id_of(event.key), replace(row, stage=alert.stage, shindo=alert.shindo or row.shindo))
+
+    def _look_at_towers(self) -> dict[str, Pattern | None]:
+        """A tower is in doubt during each read-back, so what it showed last stands until it has failed."""
+        self._towers = {
+            name: runner.output.showing
+            or (self._towers.get(name) if runner.check().state is State.OK else None)
+            for name, runner in self._display.runners.items()
+            if isinstance(runner.output, Tower)
+        }
+        return self._towers
+
+    def _lists(self) -> Iterator[bool]:
+        """Publish each list of sites that is out of date, pausing after every slice."""
+        shown = self.shown(self._display.clock().monotonic_s)
+        for event in [event for event in self._published if event not in shown]:
+            del self._published[event]
+            self._browsers.withdraw(id_of(event.key))
+        for event in shown:
+            if self._published.get(event) != (event.version, self.watch.rule):
+                self._published[event] = (event.version, self.watch.rule)
+                yield from self._rows(event, self.watch)
+        if self._roster != (roster := (self._display.translators.roster_version, self.watch.sites)):
+            self._roster = roster
+            yield from self._sites(self.watch.sites)
+
+    def _rows(self, event: Event, watch: Watch) -> Iterator[bool]:
+        view, parts = EventView.of(event, watch), []
+        worst: list[Row] = []
+        for states in slices(states_of(event, watch)):
+            rows = [Row.of(state, watch.rule) for state in states]
+            worst = sorted(worst + rows, key=Row.urgency)[:MAX_ROWS]
+            parts.append(encode(rows))
+            yield True
+        self._browsers.publish(view.id, joined({"type": "rows", "event": view.id}, "rows", parts))
+        self.recent.note(event, view, worst)
+
+    def _sites(self, wanted: frozenset[str]) -> Iterator[bool]:
+        parts = []
+        for rows in slices(list(self._display.translators.sites().values())):
+            parts.append(encode([(r.site, r.lat, r.lon) for r in rows if not wanted or r.site in wanted]))
+            yield True
+        self._browsers.publish("sites", joined({"type": "sites"}, "sites", parts))

@@ -1,0 +1,176 @@
+"""The last few events, kept small: enough to replay each, and to say which outputs fired and when.
+
+Times in a `Past` are seconds from its first report, so that they outlast a restart.
+"""
+
+import logging
+from collections.abc import Container
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+
+from display.board import Event, EventKey
+from display.service import Display
+from display.web.views import EventView, Row
+from eew.records import Record
+
+log = logging.getLogger(__name__)
+
+#: Drills have slots of their own, so that they cannot push a real event out.
+SLOTS = {False: range(20), True: range(20, 30)}
+MAX_FRAMES = 16
+MAX_ROWS = 10
+MAX_ACTIONS = 100
+SAVE_S = 2.0
+#: An event that is met again within this time is the same one, seen after a restart.
+RESUME_S = 3600.0
+
+
+class Frame(Struct, frozen=True):
+    """What the screen knew from one report on, at its most urgent sites."""
+
+    at: float
+    event: EventView
+    rows: list[Row]
+
+
+class Action(Struct, frozen=True):
+    at: float
+    output: str
+    done: bool
+    stage: str
+    what: str
+
+
+class Past(Struct):
+    number: int
+    began_unix_s: float
+    frames: list[Frame] = []
+    actions: list[Action] = []
+
+    def worst(self) -> Row | None:
+        return min((row for frame in self.frames for row in frame.rows[:1]), key=Row.urgency, default=None)
+
+
+class Summary(Struct, frozen=True):
+    number: int
+    began_unix_s: float
+    event: EventView
+    worst: Row | None
+
+
+class Recent:
+    def __init__(self, display: Display) -> None:
+        self.version = 0
+        self._display = display
+        self._slots = {slot: past for slots in SLOTS.values() for slot in slots if (past := self._load(slot))}
+        self._live: dict[EventKey, tuple[int, Past, float]] = {}  # the slot, and when the event began
+        self._last_action: tuple[float, Record] | None = None
+        self._unsaved: set[int] = set()
+        self._saved_at = 0.0
+
+    def find(self, number: int) -> Past | None:
+        return next((past for past in self._slots.values() if past.number == number), None)
+
+    def summaries(self, but: Container[str]) -> list[Summary]:
+        """Newest first."""
+        pasts = sorted(self._slots.values(), key=lambda past: -past.number)
+        return [
+            Summary(past.number, past.began_unix_s, past.frames[-1].event, past.worst())
+            for past in pasts
+            if past.frames[-1].event.id not in but
+        ]
+
+    def note(self, event: Event, view: EventView, rows: list[Row]) -> None:
+        if event.key not in self._live:
+            self._live[event.key] = self._begin(event, view)
+            self._note_actions([a for a in self._display.actions if a[0] >= event.first_report_at], event.key)
+        slot, past, began_at = self._live[event.key]
+        at = event.cancelled_at if view.cancelled and event.cancelled_at else event.last_report_at
+        frame = Frame(
+            max(round(at - began_at, 3), 0),
+            replace(view, origin_at=_since(view.origin_at, began_at)),
+            [replace(row, arrival_at=_since(row.arrival_at, began_at)) for row in rows],
+        )
+        last = past.frames[-1].event if past.frames else None
+        if last and (last.quake, last.cancelled) == (view.quake, view.cancelled):
+            past.frames.pop()  # the same report, with more of its sites
+        past.frames.append(frame)
+        if len(past.frames) > MAX_FRAMES:
+            del past.frames[_least_telling(past.frames)]
+        self._changed(slot)
+
+    def follow(self, now: float) -> None:
+        """Take in the outputs' newest results, and save now and then."""
+        fresh = []
+        for action in reversed(self._display.actions):
+            if action is self._last_action:
+                break
+            fresh.append(action)
+        if fresh:
+            self._last_action = fresh[0]
+            for key in self._live:
+                self._note_actions(fresh[::-1], key)
+        # Kept a little beyond the board, since the return to idle may follow the event's removal.
+        board = self._display.alarms.board.events
+        while len(self._live) > len(board) + len(self._slots):
+            del self._live[next(key for key in self._live if key not in board)]
+        if now - self._saved_at >= SAVE_S:
+            self._saved_at = now
+            self.save()
+
+    def save(self) -> None:
+        while self._unsaved:
+            slot = self._unsaved.pop()
+            self._display.ledger.save(self._key(slot), msgspec.to_builtins(self._slots[slot]))
+
+    def _begin(self, event: Event, view: EventView) -> tuple[int, Past, float]:
+        now, slots = self._display.clock(), SLOTS[event.quake.drill]
+        for slot, past in self._slots.items():
+            age_s = now.unix_s - past.began_unix_s
+            if past.frames[-1].event.id == view.id and 0 <= age_s < RESUME_S:
+                return slot, past, now.monotonic_s - age_s
+        number = max((past.number for past in self._slots.values()), default=0) + 1
+        slot = min(slots, key=lambda slot: self._slots[slot].number if slot in self._slots else 0)
+        past = self._slots[slot] = Past(number, now.unix_s - (now.monotonic_s - event.first_report_at))
+        return slot, past, event.first_report_at
+
+    def _note_actions(self, actions: list[tuple[float, Record]], key: EventKey) -> None:
+        slot, past, began_at = self._live[key]
+        for at, record in actions:
+            if (record.event_id, record.drill) == key and len(past.actions) < MAX_ACTIONS:
+                stage, what = record.detail["stage"], record.detail["what"][:200]
+                action = Action(round(at - began_at, 3), record.source, record.reason == "done", stage, what)
+                if action not in past.actions:
+                    past.actions.append(action)
+                    self._changed(slot)
+
+    def _changed(self, slot: int) -> None:
+        self.version += 1
+        self._unsaved.add(slot)
+
+    def _key(self, slot: int) -> str:
+        return f"screen {self._display.config.listen} {slot}"
+
+    def _load(self, slot: int) -> Past | None:
+        try:
+            past: Past | None = msgspec.convert(self._display.ledger.load(self._key(slot)), Past | None)
+        except msgspec.ValidationError as error:
+            log.warning("a recent event cannot be read and is left out: %s", error)
+            return None
+        return past if past and past.frames else None
+
+
+def _since(at: float | None, began_at: float) -> float | None:
+    return None if at is None else round(at - began_at, 3)
+
+
+def _least_telling(frames: list[Frame]) -> int:
+    """Never the first or the last. One that changed no class goes first, where reports are densest."""
+
+    def worth(index: int) -> tuple[bool, float]:
+        before, here = ([row.urgency()[:2] for row in frames[i].rows[:1]] for i in (index - 1, index))
+        return here != before, frames[index + 1].at - frames[index - 1].at
+
+    return min(range(1, len(frames) - 1), key=worth)

@@ -1,0 +1,162 @@
+"""The web server: it listens, follows reloads, and keeps the publisher looking."""
+
+import asyncio
+import logging
+from pathlib import Path
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from display.drills import Drills
+from display.service import Display
+from display.web.api import Api, json_response
+from display.web.browsers import Browsers
+from display.web.guard import HEADERS, Guard
+from display.web.metrics import Metrics
+from display.web.page import Page
+from display.web.publisher import Publisher
+from eew import traveltime
+from eew.errors import InputError, describe
+from eew.network import Address
+from eew.text import read_bytes
+from eew.traveltime import TravelTimes
+
+log = logging.getLogger(__name__)
+
+LOOK_S = 0.05
+MAX_BODY_BYTES = 4096
+
+# aiohttp quotes a malformed request in its log, and the token might be in it.
+_unheard = logging.Logger("aiohttp", logging.CRITICAL)
+
+
+class Web:
+    def __init__(
+        self, display: Display, drills: Drills | None = None, *, hand_out_token: bool = False
+    ) -> None:
+        """With `hand_out_token`, a page opened on this machine's loopback address is the operator's."""
+        self._display = display
+        self._config = display.config
+        self._guard = Guard(display)
+        self._browsers = Browsers(display.clock)
+        self._publisher = Publisher(display, drills, self._browsers)
+        self._page = Page(display, drills, self._guard, self._publisher.recent, hand_out_token=hand_out_token)
+        metrics = Metrics(display, self._publisher, self._browsers)
+
+        app = web.Application(middlewares=[self._handle], client_max_size=MAX_BODY_BYTES)
+        app.add_routes(Api(display, drills, self._guard, self._publisher, metrics).routes())
+        app.add_routes([*self._page.routes(), web.get("/page/socket", self._browsers.serve)])
+        self._runner = web.AppRunner(
+            app, access_log=None, logger=_unheard, shutdown_timeout=0.5, auto_decompress=False
+        )
+        self._site: web.TCPSite | None = None
+        self._address: Address | None = None
+        self._tasks: list[asyncio.Task[None]] = []
+
+    @property
+    def url(self) -> str | None:
+        """Where a browser on this machine finds the page; `None` while `display.web` is off."""
+        address = self._address or self._display.config.web
+        return address and f"http://{address.reachable}/"
+
+    async def start(self) -> None:
+        self._config = self._display.config
+        self._page.travel_times = _travel_times(self._config.travel_times)
+        await self._runner.setup()
+        try:
+            await self._listen(self._config.web)
+        except InputError:
+            await self._runner.cleanup()
+            raise
+        self._tasks = [
+            asyncio.create_task(self._keep_looking(), name="screen"),
+            asyncio.create_task(self._browsers.run(), name="browsers"),
+        ]
+
+    async def stop(self) -> None:
+        if not self._tasks:
+            return
+        tasks, self._tasks = self._tasks, []
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
+        self._publisher.recent.save()
+        await self._listen(None)
+        await self._runner.cleanup()
+
+    async def _listen(self, address: Address | None) -> None:
+        """Move to `address`, or stay where it is if that cannot be had."""
+        before = self._address
+        if address == before:
+            return
+        if self._site:  # first, since the new address may overlap the old one
+            await self._site.stop()
+            self._site = self._address = None
+            self._browsers.disconnect()
+        if address is None:
+            return
+        site = web.TCPSite(self._runner, address.host, address.port)
+        try:
+            await site.start()
+        except OSError as error:
+            await site.stop()
+            await self._listen(before)
+            raise InputError(f"display.web: cannot listen on {address}: {describe(error)}") from None
+        self._site, self._address = site, address
+
+    async def _keep_looking(self) -> None:
+        failing = False
+        while True:
+            try:
+                if self._config is not self._display.config:
+                    await self._follow_reload()
+                await self._publisher.look()
+                failing = False
+            except Exception:
+                # A page that says it is cut off is safer than one that stays calm and hears nothing.
+                self._browsers.disconnect()
+                if not failing:
+                    log.exception("the screen has a bug")
+                failing = True
+            await asyncio.sleep(LOOK_S)
+
+    async def _follow_reload(self) -> None:
+        config = self._config = self._display.config
+        try:
+            self._page.travel_times = await asyncio.to_thread(_travel_times, config.travel_times)
+        except InputError as error:
+            log.error("%s; the screen keeps its table", error)
+        try:
+            await self._listen(config.web)
+        except InputError as error:
+            log.error("%s; the screen keeps its address", error)
+        self._publisher.configuration += 1
+
+    @web.middleware
+    async def _handle(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        response: web.StreamResponse
+        try:
+            self._guard.admit(request)
+            response = await handler(request)
+        except InputError as error:
+            response = json_response({"error": str(error)}, 400)
+        except web.HTTPException as error:
+            response = json_response({"error": error.text}, error.status)
+            response.headers.update({k: v for k, v in error.headers.items() if k != "Content-Type"})
+        except ConnectionError:
+            raise
+        except Exception:
+            log.exception("the route %s has a bug", request.match_info.route.resource)
+            response = json_response({"error": "an error in Sakibure; see its log"}, 500)
+        if not response.prepared:
+            response.headers.update(HEADERS)
+        return response
+
+
+def _travel_times(path: Path | None) -> TravelTimes:
+    if path is None:
+        return TravelTimes.builtin()
+    try:
+        return TravelTimes.parse(read_bytes(path, traveltime.MAX_BYTES))
+    except InputError as error:
+        raise InputError(f"display.travel_times: {path}: {error}") from None
