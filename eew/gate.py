@@ -68,9 +68,8 @@ class Gate:
         if self.allow and host is not None and not any(host in network for network in self.allow):
             raise DecodeError(f"{host} is not in the allow list")
         if self.key is None:
-            if data.startswith(MAGIC):
-                raise DecodeError("sealed with a key, but this listener has none")
-            return data
+            # A seal is passed over, so that keys can be given to senders first and to listeners after.
+            return data.partition(b"\n")[2] if data.startswith(MAGIC) else data
         if not data.startswith(MAGIC):
             raise DecodeError("not sealed, but this listener needs a key")
         signed = data[_SIGNED_FROM:]

@@ -47,7 +47,7 @@ class Ledger:
     def record(self, record: Record) -> None:
         pass
 
-    def recent(self, kind: Kind, max_age_s: float) -> list[tuple[float, Record]]:
+    def recent(self, kind: Kind, max_age_s: float, reason: str | None = None) -> list[tuple[float, Record]]:
         """Records of earlier runs with their ages in seconds, oldest first. For start-up only."""
         return []
 

@@ -7,6 +7,7 @@ A class takes part in one of two ways: it is a `Struct`, or it has a `from_setti
 method. A `Struct` may name a `shorthand`, the field that a bare scalar stands for.
 """
 
+import collections
 import difflib
 import enum
 import math
@@ -63,6 +64,20 @@ def suggest(word: str, choices: list[str]) -> str:
     """The end of an error message: the nearest choice, if one is near, and all of them."""
     near = difflib.get_close_matches(word.lower(), choices, n=1)
     return (f"did you mean {near[0]}? " if near else "") + f"allowed: {', '.join(choices)}"
+
+
+def by_name(items: list[tuple[str | None, str, T]]) -> dict[str, T]:
+    """From (name, type, item). An item without a name is called by its type: `phn`, then `phn-2`."""
+    named: dict[str, T] = {}
+    counts: collections.Counter[str] = collections.Counter()
+    for name, kind, item in items:
+        if name is None:
+            counts[kind] += 1
+            name = kind if counts[kind] == 1 else f"{kind}-{counts[kind]}"
+        if name in named:
+            raise InputError(f"the name {name!r} is used twice")
+        named[name] = item
+    return named
 
 
 def _check_depth(text: str) -> None:

@@ -38,13 +38,7 @@ class Site(Struct, frozen=True, kw_only=True, gc=False):
     def __post_init__(self) -> None:
         if any(unicodedata.category(character) in ("Cc", "Cs") for character in self.name):
             raise InputError("the name holds a line break or another control character")
-        if not _near_japan(self.lat, self.lon):
-            if _near_japan(self.lon, self.lat):
-                raise InputError(f"lat {self.lat:g} and lon {self.lon:g} look swapped")
-            raise InputError(
-                f"lat {self.lat:g}, lon {self.lon:g} is far from Japan; allowed: "
-                f"lat {LATITUDES[0]:g} to {LATITUDES[1]:g}, lon {LONGITUDES[0]:g} to {LONGITUDES[1]:g}"
-            )
+        self._check_position()
         if self.area is not None and not (
             len(self.area) == 3 and self.area.isascii() and self.area.isdigit()
         ):
@@ -55,6 +49,23 @@ class Site(Struct, frozen=True, kw_only=True, gc=False):
     def ground(self) -> float | None:
         """Amplification of PGV from Vs = 600 m/s, or `None` where nothing was given."""
         return amplification(self.landform, self.arv600, self.arv400, self.avs30)
+
+    def _check_position(self) -> None:
+        if not _near_japan(self.lat, self.lon):
+            if _near_japan(self.lon, self.lat):
+                raise InputError(f"lat {self.lat:g} and lon {self.lon:g} look swapped")
+            raise InputError(
+                f"lat {self.lat:g}, lon {self.lon:g} is far from Japan; allowed: "
+                f"lat {LATITUDES[0]:g} to {LATITUDES[1]:g}, lon {LONGITUDES[0]:g} to {LONGITUDES[1]:g}"
+            )
+
+
+class AnySite(Site, frozen=True):
+    """A point that somebody asks about once. Unlike a row of a site list, it may be far from Japan."""
+
+    def _check_position(self) -> None:
+        if not (-90 <= self.lat <= 90 and -180 <= self.lon <= 180):
+            super()._check_position()
 
 
 class SiteList:

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from eew import bundled
 from eew.errors import InputError
 from eew.geo import Floats
-from eew.text import decode_text
+from eew.text import decode_text, read_bytes
 
 MAX_BYTES = 20_000_000  # JMA's own table is under 1 MB
 _MAX_KM = 20_000
@@ -34,6 +35,14 @@ class TravelTimes:
         """Traced through the JMA2001 velocity model: depths to 700 km, distances to 2,000 km."""
         table = bundled.arrays("travel_times.npz")
         return TravelTimes(table["depths_km"], table["distances_km"], *table["times_ms"] / 1000)
+
+    @staticmethod
+    def load(path: Path | None) -> "TravelTimes":
+        """The table in a file, or the built-in one."""
+        try:
+            return TravelTimes.parse(read_bytes(path, MAX_BYTES)) if path else TravelTimes.builtin()
+        except InputError as error:
+            raise InputError(f"travel_times: {path}: {error}") from None
 
     @staticmethod
     def parse(data: bytes) -> "TravelTimes":

@@ -1,0 +1,3 @@
+from sakibure.cli import main
+
+main()

@@ -1,0 +1,103 @@
+"""`decode`: what messages say."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from eew.names import epicentre_name
+from eew.report import JST, IntensityRange, Report
+from sakibure.commands.options import AsJson
+from sakibure.messages import MessageFiles
+from sakibure.terminal import print_json, print_table
+
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Messages in any format that Sakibure reads.")
+]
+
+_HEADER = (
+    "Event",
+    "Report",
+    "Issued (JST)",
+    "Epicentre",
+    "Lat",
+    "Lon",
+    "Depth km",
+    "M",
+    "Max",
+    "Areas",
+    "Notes",
+)
+
+
+def decode(files: Files, json: AsJson = False) -> None:
+    """Show what is in telegrams, XML, captured feed messages and after-quake products."""
+    messages = MessageFiles(files)
+    rows = []
+    for path, report in messages:
+        if json:
+            print_json(_line(report) | {"file": str(path)})
+        else:
+            rows.append(_row(report))
+    if rows:
+        print_table(_HEADER, rows)
+    raise typer.Exit(messages.failed)
+
+
+def _line(report: Report) -> dict[str, object]:
+    same = (
+        "status",
+        "event_id",
+        "serial",
+        "series",
+        "cancelled",
+        "final",
+        "warning",
+        "complete",
+        "origin_time",
+    )
+    source = ("issued", "lat", "lon", "depth_km", "magnitude", "method", "epicentre_code")
+    return {
+        "kind": "eew",
+        **{key: getattr(report, key) for key in same + source},
+        "epicentre": _epicentre(report),
+        "max_intensity": report.max_intensity and _range(report.max_intensity),
+        "max_lg_class": report.max_lg_class,
+        "areas": [
+            {"code": area.code, **_range(area.intensity)}
+            | {key: getattr(area, key) for key in ("arrival", "arrived", "plum", "warning", "lg_class")}
+            for area in report.areas
+        ],
+        "warned_areas": sorted(report.warned_areas),
+        "stations": report.stations,
+    }
+
+
+def _range(intensity: IntensityRange | None) -> dict[str, object]:
+    """`over` is JMA's word for "or more"."""
+    return {"from": intensity and intensity.lower, "to": intensity and (intensity.upper or "over")}
+
+
+def _epicentre(report: Report) -> str | None:
+    return report.epicentre_name or (epicentre_name(report.epicentre_code) if report.epicentre_code else None)
+
+
+def _row(report: Report) -> tuple[object, ...]:
+    most = report.max_intensity
+    notes = [word for word in (report.status, report.method) if word != "normal"]
+    notes += [flag for flag in ("warning", "final", "cancelled") if getattr(report, flag)]
+    if report.stations:
+        notes.append(f"real-time intensity at {len(report.stations)} stations")
+    return (
+        report.event_id,
+        report.serial,
+        f"{report.issued.astimezone(JST):%Y-%m-%d %H:%M:%S}",
+        _epicentre(report),
+        report.lat,
+        report.lon,
+        None if report.depth_km is None else round(report.depth_km),
+        report.magnitude,
+        most and (most.upper or f"{most.lower} or more"),
+        len(report.areas),
+        ", ".join(notes),
+    )

@@ -1,0 +1,35 @@
+"""`run`, `translator` and `display`: the services."""
+
+import functools
+from pathlib import Path
+
+from eew.errors import InputError
+from sakibure.commands.options import ConfigFile
+
+
+def run(config: ConfigFile) -> None:
+    """Run the translator, the display or both: the sections that the file has."""
+    _serve(config, translator=True, display=True)
+
+
+def translator(config: ConfigFile) -> None:
+    """Run only the translator: bulletins in, site forecasts out."""
+    _serve(config, translator=True, display=False)
+
+
+def display(config: ConfigFile) -> None:
+    """Run only the display: site forecasts in; screen, towers, contacts and sound out."""
+    _serve(config, translator=False, display=True)
+
+
+def _serve(path: Path, **sections: bool) -> None:
+    from sakibure.appliance import Appliance
+    from sakibure.config import load
+    from sakibure.service import logging_to_stderr, run_loop, serve
+
+    read = functools.partial(load, path, **sections)
+    config = read()
+    if not (config.translator or config.display):
+        raise InputError(f"{path}: has no {' or '.join(name for name, on in sections.items() if on)} section")
+    with logging_to_stderr() as log:
+        run_loop(serve(Appliance(config, log), read))

@@ -1,0 +1,166 @@
+"""The config file: `sites`, `translator` and `display`."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from display.config import DisplayConfig
+from eew import settings
+from eew.errors import InputError
+from eew.site import Site, SiteList
+from eew.text import read_bytes
+from sakibure.jshis import fill_ground
+from sakibure.sitefile import parse_area, parse_degrees, read_sites
+from sakibure.terminal import progress
+from translator.config import TranslatorConfig
+
+T = TypeVar("T")
+
+_SECTIONS = ["sites", "ground", "translator", "display"]
+#: What others may need of the translator's section. Its secrets are then not asked for.
+_PUBLIC_KEYS = (
+    "journal",
+    "journal_days",
+    "journal_mb",
+    "travel_times",
+    "model",
+    "distance",
+    "latency_s",
+    "clock",
+    "live_s",
+)
+_LISTENER_KEYS = ("listen", "allow", "key")
+
+
+class Config(Struct, frozen=True):
+    path: Path
+    sites: SiteList | None = None
+    translator: TranslatorConfig | None = None
+    display: DisplayConfig | None = None
+    #: The translator's public settings, even where it is not run or the file has none.
+    common: TranslatorConfig = TranslatorConfig()
+
+    def require_sites(self) -> SiteList:
+        if self.sites is None:
+            raise InputError(f"{self.path}: has no sites")
+        return self.sites
+
+
+def load(path: Path, *, translator: bool = True, display: bool = True, sites: bool | None = None) -> Config:
+    """Read the wanted sections, with every problem reported at once. Sites go with the translator."""
+    with naming(path):
+        tree = settings.read_yaml(read_bytes(path, settings.MAX_BYTES))
+        if not isinstance(tree, dict) or not tree:
+            raise InputError(f"needs sections; allowed: {', '.join(_SECTIONS)}")
+        return _Reader(path, tree).read(translator, display, translator if sites is None else sites)
+
+
+def load_site_file(path: Path) -> list[Site]:
+    with naming(path), progress(f"Reading {path.name}") as advance:
+        return read_sites(path, advance)
+
+
+@contextlib.contextmanager
+def naming(where: object) -> Iterator[None]:
+    """Put `where` before each line of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError("\n".join(f"{where}: {line}" for line in str(error).splitlines())) from None
+
+
+class _Reader:
+    def __init__(self, path: Path, tree: dict[str, Any]) -> None:
+        self._path = path
+        self._folder = path.absolute().parent
+        self._tree = tree
+        unknown = [key for key in tree if key not in _SECTIONS]
+        self._problems = [f"{key}: unknown key; {settings.suggest(key, _SECTIONS)}" for key in unknown]
+
+    def read(self, want_translator: bool, want_display: bool, want_sites: bool) -> Config:
+        tree = self._tree
+        translator = self._section("translator", TranslatorConfig) if want_translator else None
+        display = self._section("display", DisplayConfig) if want_display else None
+        sites = self._attempt(self._sites) if want_sites and "sites" in tree else None
+        if want_translator and "translator" in tree and "sites" not in tree:
+            self._problems.append("sites: missing; the translator needs at least one")
+        common = translator
+        if not want_translator:
+            sends_drills = display is not None and display.token is not None and not display.drill_to
+            common = self._section(
+                "translator", TranslatorConfig, _PUBLIC_KEYS + _LISTENER_KEYS * sends_drills
+            )
+        if display and sites:
+            self._check_site_names(display, sites)
+        if self._problems:
+            raise InputError("\n".join(self._problems))
+        if display and common:
+            display = _beside(display, common)
+        return Config(self._path, sites, translator, display, common or TranslatorConfig())
+
+    def _section(self, name: str, kind: type[T], only: tuple[str, ...] | None = None) -> T | None:
+        if name not in self._tree:
+            return None
+        value = self._tree[name]
+        if only is not None and isinstance(value, dict):
+            value = {key: item for key, item in value.items() if key in only}
+        return self._attempt(lambda: settings.convert(value, kind, self._folder, name))
+
+    def _sites(self) -> SiteList:
+        given = self._tree["sites"]
+        if isinstance(given, str):
+            entries = load_site_file(self._folder / settings.as_text(given))
+        else:
+            plain = [_as_typed(item) for item in (given if isinstance(given, list) else [given]) if item]
+            entries = list(settings.convert(plain, tuple[Site, ...], self._folder, "sites"))
+        if not entries:
+            raise InputError("sites: needs at least one")
+        if self._tree.get("ground"):
+            ground = settings.convert(self._tree["ground"], Path, self._folder, "ground")
+            with naming(ground), progress(f"Reading {ground.name}") as advance:
+                entries = fill_ground(entries, ground, advance)
+        with naming("sites"):
+            return SiteList(entries)
+
+    def _check_site_names(self, display: DisplayConfig, sites: SiteList) -> None:
+        if display.translators:
+            return  # other translators may send other sites; the running display still checks
+        for name, rule in display.rules().items():
+            for site in rule.sites:
+                if site not in sites.index:
+                    hint = f"; {settings.suggest(site, sites.names)}" if len(sites) <= 20 else ""
+                    self._problems.append(f"display: {name}: sites: there is no site named {site!r}{hint}")
+
+    def _attempt(self, read: Callable[[], T]) -> T | None:
+        try:
+            return read()
+        except InputError as error:
+            self._problems += str(error).splitlines()
+            return None
+
+
+def _as_typed(site: object) -> object:
+    """Accept in YAML the spellings that a site list accepts. What fails here is reported by the conversion."""
+    if isinstance(site, dict):
+        site = dict(site)
+        for key, parse in (("lat", parse_degrees), ("lon", parse_degrees), ("area", parse_area)):
+            if isinstance(site.get(key), str):
+                with contextlib.suppress(InputError):
+                    site[key] = parse(site[key])
+    return site
+
+
+def _beside(display: DisplayConfig, translator: TranslatorConfig) -> DisplayConfig:
+    """A display takes what it was not given from the translator in the same file."""
+    display = replace(
+        display,
+        journal=display.journal or translator.journal,
+        travel_times=display.travel_times or translator.travel_times,
+    )
+    if display.token and not display.drill_to and translator.listen:
+        return replace(display, drill_to=(translator.listen.reachable,), drill_key=translator.key)
+    return display

@@ -1,0 +1,98 @@
+"""The `translator` section of the config file."""
+
+import shutil
+from pathlib import Path
+from typing import Annotated, ClassVar, Literal, Self
+
+from msgspec import Meta, Struct
+
+from eew.assess import Distance
+from eew.errors import InputError
+from eew.gate import require_strong
+from eew.network import Address, Name, Network, Secret
+from eew.settings import as_text, by_name
+from eew.shindo import Shindo
+from translator.destinations import Destination, UdpDestination
+from translator.feeds import AnyFeedConfig
+from translator.feeds.base import FeedConfig, HeartbeatSeconds
+from translator.feeds.udp import UdpConfig
+
+ClockMode = Literal["auto", "trusted", "untrusted"]
+
+
+class ForwardConfig(Struct, frozen=True, kw_only=True):
+    shorthand: ClassVar[str] = "to"
+
+    to: Address
+    sites: tuple[str, ...] = ()  #: Empty: every site.
+    threshold: Shindo | None = None  #: A site is sent once it has reached this, or is under JMA's warning.
+    key: Secret | None = None  #: `None`: the translator's.
+
+    def __post_init__(self) -> None:
+        require_strong(self.key)
+
+    def __str__(self) -> str:
+        return str(self.to)
+
+    def create(self) -> Destination:
+        return UdpDestination(self.to)
+
+
+class Command(Struct, frozen=True):
+    """A program and its arguments. No shell is involved."""
+
+    words: tuple[str, ...]
+
+    @classmethod
+    def from_setting(cls, value: object, folder: Path) -> Self:
+        program, *arguments = map(as_text, value if isinstance(value, list) and value else [value])
+        found = shutil.which(str(folder.absolute() / program) if "/" in program else program)
+        if found is None:
+            hint = "; write arguments as a list: [program, argument]" if " " in program else ""
+            raise InputError(f"{program!r} is not a program that can be run{hint}")
+        return cls((found, *arguments))
+
+
+class ProgramConfig(Struct, frozen=True, kw_only=True):
+    command: Command
+    sites: tuple[str, ...] = ()
+    threshold: Shindo = Shindo.FIVE_LOWER
+    drills: bool = False
+    low_confidence: bool = False
+    on_cancel: bool = False  #: Start it again if that event is cancelled.
+
+
+class TranslatorConfig(Struct, frozen=True, kw_only=True):
+    name: Name | None = None  #: As displays show it. `None`: host name and port.
+    listen: Address | None = Address("127.0.0.1", 8740)
+    allow: tuple[Network, ...] = ()
+    key: Secret | None = None
+    heartbeat_s: HeartbeatSeconds | None = None
+    feeds: tuple[AnyFeedConfig, ...] = ()
+
+    model: Literal["classic", "jma", "calibrated", "relay"] = "classic"
+    distance: Distance = "globe"
+    travel_times: Path | None = None
+    latency_s: Annotated[float, Meta(ge=0, le=60)] = 0.5
+    clock: ClockMode = "auto"
+    live_s: Annotated[float, Meta(ge=1, le=3600)] = 300.0  #: Repeat an event this long after it is over.
+
+    forward: tuple[ForwardConfig, ...] = (ForwardConfig(to=Address("127.0.0.1", 8741)),)
+    programs: tuple[ProgramConfig, ...] = ()
+
+    journal: Path | None = None
+    journal_days: Annotated[float, Meta(ge=1, le=36500)] = 1825.0
+    journal_mb: Annotated[float, Meta(ge=1, le=1_000_000)] = 500.0
+
+    def __post_init__(self) -> None:
+        require_strong(self.key)
+        if not self.named_feeds():
+            raise InputError("needs `listen` or at least one of `feeds`")
+
+    def named_feeds(self) -> dict[str, FeedConfig]:
+        feeds: list[FeedConfig] = list(self.feeds)
+        if self.listen:
+            feeds.insert(
+                0, UdpConfig(listen=self.listen, allow=self.allow, key=self.key, heartbeat_s=self.heartbeat_s)
+            )
+        return by_name([(feed.name, feed.kind, feed) for feed in feeds])

@@ -1,0 +1,73 @@
+"""What every feed implements. A runner gives each its own task, retries, heartbeat deadline and fault."""
+
+from typing import Annotated, Protocol
+
+from msgspec import Meta, Struct
+
+from eew.clock import Now
+from eew.network import Name
+from eew.records import Ledger
+
+HeartbeatSeconds = Annotated[float, Meta(ge=0.1, le=172_800)]
+
+
+class FeedError(Exception):
+    """The feed refused or broke. The message is shown to operators, so it holds no secret."""
+
+    def __init__(self, message: str, *, retry_after_s: float = 0.0) -> None:
+        super().__init__(message)
+        self.retry_after_s = retry_after_s  #: Where the service asks for a longer pause.
+
+
+class Inbox(Protocol):
+    """A feed's way into the translator."""
+
+    ledger: Ledger
+
+    def now(self) -> Now: ...
+
+    def connected(self) -> None:
+        """The feed is up: its fault clears, and its heartbeat deadline starts."""
+
+    def heartbeat(self, unix_s: float | None = None) -> None:
+        """A sign of life, with the service's own time if it gave one."""
+
+    def deliver(self, data: bytes, *, pushed: bool = True, peer: str = "") -> None:
+        """One message in any format that `eew` reads. Never raises. A valid one is a heartbeat too.
+
+        `pushed` is false for what a feed hands out on connecting, which may be days old: that is
+        always judged by its age, by the service's time where a heartbeat gave it.
+        """
+
+    def reject(self, data: bytes, cause: str, peer: str = "") -> None: ...
+
+
+class Feed:
+    #: Whether a missed heartbeat ends `run`, so that it starts afresh. Pointless for a listener.
+    reconnects = True
+
+    async def open(self, inbox: Inbox) -> None:
+        """Claim what is local, such as a port. An `InputError` here stops the translator from starting."""
+
+    async def run(self, inbox: Inbox) -> None:
+        """One connection, for as long as it lasts. Called again, for ever, after it returns or raises."""
+        raise NotImplementedError
+
+    async def close(self) -> None:
+        pass
+
+
+class FeedConfig(Struct, frozen=True, kw_only=True, tag_field="type"):
+    """The keys that every feed has. A subclass adds its `tag` and its own."""
+
+    name: Name | None = None
+    drills: bool = False  #: Pass on the drills that this feed carries.
+    heartbeat_s: HeartbeatSeconds | None = None  #: Silence for this long is a fault.
+
+    @property
+    def kind(self) -> str:
+        return str(self.__struct_config__.tag)
+
+    def create(self) -> Feed:
+        """The feed, not yet connected: no I/O here."""
+        raise NotImplementedError

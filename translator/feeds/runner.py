@@ -1,0 +1,123 @@
+"""Runs one feed in a task of its own, for ever, and is its inbox."""
+
+import asyncio
+import logging
+import random
+from collections.abc import Callable
+
+from eew.clock import Now
+from eew.errors import describe
+from eew.health import Check, State
+from eew.records import Record
+from translator.feeds.base import FeedConfig, FeedError
+from translator.intake import Intake
+
+log = logging.getLogger(__name__)
+
+FIRST_RETRY_S = 0.5
+LONGEST_RETRY_S = 30.0
+#: A connection that lasted this long starts the back-off again; one that drops at once does not.
+STEADY_S = 30.0
+#: A feed may take this long to connect, or to come back, before it is a fault.
+GRACE_S = 2.0
+CONNECT_S = 20.0
+CLOSE_S = 2.0
+
+
+def retry_pause_s(failures: int) -> float:
+    """Capped back-off, with jitter so that many terminals do not return to a server all at once."""
+    return min(FIRST_RETRY_S * 2.0 ** min(failures, 16), LONGEST_RETRY_S) * random.uniform(0.5, 1.0)
+
+
+class FeedRunner:
+    def __init__(self, name: str, config: FeedConfig, intake: Intake, clock: Callable[[], Now]) -> None:
+        self.name = name
+        self.config = config
+        self.ledger = intake.ledger
+        self.now = clock
+        self._intake = intake
+        self._feed = config.create()
+        self._heard_at = clock().monotonic_s
+        self._down: tuple[float, str] | None = (self._heard_at, "not connected yet")
+        self._service_time: tuple[float, float] | None = None  # monotonic, and the service's Unix time
+        self._deadline: asyncio.Timeout | None = None
+        self._task: asyncio.Task[None] | None = None
+
+    async def start(self) -> None:
+        await self._feed.open(self)
+        self._task = asyncio.create_task(self._run(), name=f"feed {self.name}")
+
+    async def stop(self) -> None:
+        if self._task is None:
+            return
+        self._task.cancel()
+        await asyncio.wait([self._task], timeout=CLOSE_S)
+        try:
+            await asyncio.wait_for(self._feed.close(), CLOSE_S)
+        except Exception as error:
+            log.warning("feed %s did not close: %s", self.name, describe(error))
+
+    def check(self) -> Check:
+        now = self.now().monotonic_s
+        if self._down:
+            since, cause = self._down
+            return Check("feed", self.name, State.FAULT if now - since > GRACE_S else State.NOTICE, cause)
+        if self.config.heartbeat_s and now - self._heard_at > self.config.heartbeat_s:
+            return Check("feed", self.name, State.FAULT, self._silence())
+        return Check("feed", self.name, State.OK, self._intake.standing(self.name))
+
+    def connected(self) -> None:
+        self._down = None
+        self.heartbeat()
+
+    def heartbeat(self, unix_s: float | None = None) -> None:
+        now = self.now()
+        self._heard_at = now.monotonic_s
+        if unix_s is not None:
+            self._service_time = (now.monotonic_s, unix_s)
+            self._intake.clock_watch.compare(self.name, unix_s, now)
+        if self._deadline and not self._deadline.expired():
+            limit_s = self.config.heartbeat_s if self._feed.reconnects else None
+            self._deadline.reschedule(limit_s and asyncio.get_running_loop().time() + limit_s)
+
+    def deliver(self, data: bytes, *, pushed: bool = True, peer: str = "") -> None:
+        now = self.now()
+        if not (pushed or now.trusted):
+            at, unix_s = self._service_time or (now.monotonic_s, now.unix_s)
+            now = Now(now.monotonic_s, unix_s + now.monotonic_s - at, trusted=True)
+        if self._intake.receive(data, self.name, now, drills=self.config.drills, pushed=pushed, peer=peer):
+            self.heartbeat()
+
+    def reject(self, data: bytes, cause: str, peer: str = "") -> None:
+        self.ledger.record(Record.of_rejection(self.name, cause, data, peer))
+
+    async def _run(self) -> None:
+        failures = 0
+        while True:
+            began = self.now().monotonic_s
+            cause, retry_after_s = await self._one_connection()
+            now = self.now().monotonic_s
+            failures = 0 if self._down is None and now - began > STEADY_S else failures + 1
+            self._down = (self._down[0] if self._down else now, cause)
+            await asyncio.sleep(max(retry_pause_s(failures), retry_after_s))
+
+    async def _one_connection(self) -> tuple[str, float]:
+        """Why it ended, and the pause that the service asked for."""
+        try:
+            async with asyncio.timeout(CONNECT_S) as self._deadline:
+                await self._feed.run(self)
+        except FeedError as error:
+            return str(error), error.retry_after_s
+        except TimeoutError as error:
+            return (describe(error) if self._down else self._silence()), 0.0
+        except OSError as error:
+            return describe(error), 0.0
+        except Exception as error:
+            log.exception("feed %s has a bug", self.name)
+            return f"internal error: {type(error).__name__}", 0.0
+        finally:
+            self._deadline = None
+        return "the connection was closed", 0.0
+
+    def _silence(self) -> str:
+        return f"silent for more than {self.config.heartbeat_s or CONNECT_S:g} s"

@@ -1,0 +1,82 @@
+"""Keeps the displays told: a change at once and twice more, and everything again each second."""
+
+import asyncio
+import itertools
+from collections.abc import Callable, Sequence
+
+from eew import wire
+from eew.clock import Now
+from eew.gate import Sealer
+from eew.health import Check, State
+from translator.event import Event
+from translator.plan import Plan
+from translator.routes import Bulletin
+from translator.tracker import EventKey
+
+REPEATS_S = (0.1, 0.2)
+ROSTER_PAGES_A_BEAT = 20
+MAX_CHECKS_SHOWN = 5
+
+
+class Forwarder:
+    def __init__(self, plan: Plan, sealer: Sealer, clock: Callable[[], Now]) -> None:
+        self._plan = plan
+        self._sealer = sealer
+        self._clock = clock
+        self._destinations = [forward.create() for forward in plan.config.forward]
+        self._keys = [forward.key or plan.config.key for forward in plan.config.forward]
+        self._rosters = [
+            (itertools.cycle(pages), min(len(pages), ROSTER_PAGES_A_BEAT)) for pages in plan.rosters
+        ]
+        self._bulletins: dict[EventKey, Bulletin] = {}
+
+    async def open(self) -> None:
+        await asyncio.gather(*(destination.open() for destination in self._destinations))
+
+    def close(self) -> None:
+        self._bulletins.clear()
+        for destination in self._destinations:
+            destination.close()
+
+    def publish(self, event: Event) -> Bulletin:
+        bulletin = self._bulletins[event.key] = Bulletin(self._plan.name, event, self._plan.selections)
+        self._send_bulletin(bulletin)
+        for delay_s in REPEATS_S:
+            asyncio.get_running_loop().call_later(delay_s, self._repeat, bulletin)
+        return bulletin
+
+    def withdraw(self, event: Event) -> None:
+        self._bulletins.pop(event.key, None)
+
+    async def beat(self, checks: Sequence[Check]) -> None:
+        """Live events before the heartbeat: a display that has heard that is up to date."""
+        for key in list(self._bulletins):
+            if bulletin := self._bulletins.get(key):
+                self._send_bulletin(bulletin)
+                await asyncio.sleep(0)  # a new report does not wait for the repeats of others
+        now = self._clock()
+        health = wire.datagrams(wire.Health(translator=self._plan.name, unix_s=round(now.unix_s, 3)), checks)
+        for position, (pages, count) in enumerate(self._rosters):
+            for datagram in (*health, *itertools.islice(pages, count)):
+                self._send(position, datagram, now)
+
+    def checks(self) -> list[Check]:
+        """Notices only: a display that is cut off shows its own fault, and the others have none."""
+        pairs = zip(self._plan.config.forward, self._destinations, strict=True)
+        troubled = [
+            (forward, problem) for forward, destination in pairs if (problem := destination.problem())
+        ]
+        return [Check("forward", str(f), State.NOTICE, problem) for f, problem in troubled[:MAX_CHECKS_SHOWN]]
+
+    def _repeat(self, bulletin: Bulletin) -> None:
+        if self._bulletins.get(bulletin.event.key) is bulletin:
+            self._send_bulletin(bulletin)
+
+    def _send_bulletin(self, bulletin: Bulletin) -> None:
+        now = self._clock()
+        for position, datagram in bulletin.datagrams(now.monotonic_s):
+            self._send(position, datagram, now)
+
+    def _send(self, position: int, datagram: bytes, now: Now) -> None:
+        key = self._keys[position]
+        self._destinations[position].send(self._sealer.seal(datagram, key, now) if key else datagram)

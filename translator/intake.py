@@ -1,0 +1,104 @@
+"""From the bytes that a feed delivers to the core and the journal, and from the journal back after a restart."""
+
+import contextlib
+import logging
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from eew.clock import Now
+from eew.errors import DecodeError
+from eew.formats import Assembler, NotEew
+from eew.records import Kind, Ledger, Record
+from eew.report import Report, Status
+from translator.clockwatch import ClockWatch
+from translator.core import Core
+from translator.event import Event
+from translator.tracker import REMEMBER_S, Judgement, Verdict
+
+log = logging.getLogger(__name__)
+
+PART = "part"  # of a split telegram that is not yet whole
+DRILLS_OFF = "drills_off"
+#: Reports this recent are worked out again at start. Of older ones, only cancels are recalled.
+RECALL_S = 1800.0
+
+
+class Intake:
+    def __init__(
+        self, core: Core, ledger: Ledger, clock_watch: ClockWatch, on_change: Callable[[Event], None]
+    ) -> None:
+        self.ledger = ledger
+        self.clock_watch = clock_watch
+        self._core = core
+        self._on_change = on_change
+        self._assemblers: defaultdict[str, Assembler] = defaultdict(Assembler)
+        self._standings: dict[str, str] = {}
+
+    def receive(
+        self, data: bytes, feed: str, now: Now, *, drills: bool = True, pushed: bool = True, peer: str = ""
+    ) -> bool:
+        """True if the message was valid, whatever came of it. One bad message never stops the next."""
+        try:
+            self._receive(data, feed, now, drills, pushed, peer)
+        except NotEew as error:
+            self.ledger.record(Record.of_rejection(feed, str(error), data, peer))
+        except DecodeError as error:
+            self.ledger.record(Record.of_rejection(feed, str(error), data, peer))
+            return False
+        except Exception as error:
+            log.exception("a message from %s met a bug", feed)
+            self.ledger.record(Record.of_rejection(feed, f"internal error: {error!r}", data, peer))
+            return False
+        return True
+
+    def standing(self, feed: str) -> str:
+        """How this feed did in the race for the last report that it brought."""
+        return self._standings.get(feed, "")
+
+    def recall(self, now: Now) -> None:
+        """Put the last run's messages through the core again, each at the time when it came."""
+        cancels = self.ledger.recent(Kind.MESSAGE, REMEMBER_S, Verdict.CANCEL)
+        recent = self.ledger.recent(Kind.MESSAGE, RECALL_S)
+        for age_s, record in [entry for entry in cancels if entry[0] > RECALL_S] + recent:
+            if record.body and record.reason in (Verdict.NEW, Verdict.UPDATE, Verdict.CANCEL, PART):
+                then = Now(now.monotonic_s - age_s, record.detail["unix_s"], record.detail["trusted"])
+                with contextlib.suppress(DecodeError):
+                    if report := self._decode(record.body, record.source, then):
+                        self._core.receive(report, then, record.source)
+                self._core.expire(then.monotonic_s)
+        self._core.expire(now.monotonic_s)
+
+    def _receive(self, data: bytes, feed: str, now: Now, drills: bool, pushed: bool, peer: str) -> None:
+        report = self._decode(data, feed, now)
+        detail: dict[str, object] = {"from": peer, "unix_s": now.unix_s, "trusted": now.trusted}
+        if report is None:
+            self.ledger.record(Record(Kind.MESSAGE, feed, PART, detail=detail, body=data))
+            return
+        drill = report.status is Status.DRILL
+        if drill and not drills:
+            self.ledger.record(Record(Kind.MESSAGE, feed, DRILLS_OFF, report.event_id, drill, detail, data))
+            return
+        judgement, event = self._core.receive(report, now, feed)
+        try:
+            if event:
+                self._on_change(event)
+        finally:
+            # Only now the book-keeping: the displays have been told.
+            event_id = judgement.key[0] if judgement.key else None
+            detail |= {"serial": report.serial, "series": report.series, **self._race(feed, judgement)}
+            self.ledger.record(Record(Kind.MESSAGE, feed, judgement.verdict, event_id, drill, detail, data))
+        # QZSS gives minutes, and repeats itself for several; a copy may be a slow feed's.
+        if pushed and report.event_id and judgement.verdict not in (Verdict.COPY, Verdict.LOWER_SERIAL):
+            self.clock_watch.report(report.issued.timestamp(), now)
+
+    def _decode(self, data: bytes, feed: str, now: Now) -> Report | None:
+        return self._assemblers[feed].add(data, now.monotonic_s, datetime.fromtimestamp(now.unix_s, UTC))
+
+    def _race(self, feed: str, judgement: Judgement) -> dict[str, object]:
+        if judgement.verdict.accepted:
+            self._standings[feed] = "first with its last report"
+        if judgement.behind_s is None or judgement.first_feed == feed:
+            return {}
+        self._standings[feed] = f"{judgement.behind_s:.3f} s behind {judgement.first_feed}"
+        return {"first": judgement.first_feed, "behind_s": round(judgement.behind_s, 3)}

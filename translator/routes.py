@@ -1,0 +1,89 @@
+"""Which display is told what: the datagrams for each, worst sites first. No I/O and no clock."""
+
+import hashlib
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from eew import wire
+from eew.assess import Assessor, Objects
+from eew.errors import InputError
+from eew.geo import Floats
+from eew.shindo import ROUNDING, Shindo
+from eew.site import SiteList
+from translator.event import Event, Indices
+
+AGE_BYTES = 12  # room for `age_s` to grow in later repeats
+CHUNK = 256  # rows encoded at a time, so that the worst leave before the rest are ready
+
+
+class Selection:
+    """A choice of sites, and a threshold that their peak must have reached."""
+
+    def __init__(self, sites: SiteList, names: Sequence[str], threshold: Shindo | None) -> None:
+        if unknown := [name for name in names if name not in sites.index]:
+            raise InputError(f"there is no site named {unknown[0]!r}")
+        chosen = [sites.index[name] for name in dict.fromkeys(names)] if names else range(len(sites))
+        self.indices: Indices = np.array(chosen, dtype=np.intp)
+        self._floor = None if threshold is None else threshold.lower - ROUNDING
+
+    def worst_first(self, severity: Floats) -> Indices:
+        chosen = self.indices if self._floor is None else self.indices[severity[self.indices] >= self._floor]
+        return chosen if len(chosen) < 2 else chosen[severity[chosen].argsort()[::-1]]
+
+
+class Bulletin:
+    """One state of one event. Its rows are encoded once, however often it is repeated."""
+
+    def __init__(self, translator: str, event: Event, selections: Sequence[Selection]) -> None:
+        self.event = event
+        self.quake = event.quake()
+        self.table: Objects = event.table()
+        self.severity = event.severity()
+        self._translator = translator
+        self._received_at = event.received_at
+        self._selections = selections
+        self._pages: list[tuple[int, bytes]] | None = None
+
+    def datagrams(self, now: float) -> Iterator[tuple[int, bytes]]:
+        """Each with the position of its selection. Send each before asking for the next."""
+        age_s = round(max(now - self._received_at, 0.0), 3)
+        start = wire.opening(wire.Update(translator=self._translator, age_s=age_s, quake=self.quake))
+        if self._pages is not None:
+            yield from ((position, start + page) for position, page in self._pages)
+            return
+        pages = []
+        for position, page in self._paginate(wire.MAX_PAYLOAD - len(start) - AGE_BYTES):
+            yield position, start + page
+            pages.append((position, page))
+        self._pages = pages
+
+    def _paginate(self, room: int) -> Iterator[tuple[int, bytes]]:
+        if self.quake.cancelled:
+            # To every display, whatever its threshold.
+            yield from ((position, b"]}") for position in range(len(self._selections)))
+            return
+        chosen = [selection.worst_first(self.severity) for selection in self._selections]
+        positions = [position for position, indices in enumerate(chosen) if len(indices)]
+        for position in sorted(positions, key=lambda position: -self.severity[chosen[position][0]]):
+            for page in wire.pages(self._rows(chosen[position]), room):
+                yield position, page
+
+    def _rows(self, indices: Indices) -> Iterator[bytes]:
+        chunks = (self.table[indices[at : at + CHUNK]].tolist() for at in range(0, len(indices), CHUNK))
+        return map(wire.encode, itertools.chain.from_iterable(chunks))
+
+
+def roster(translator: str, assessor: Assessor, selection: Selection) -> list[bytes]:
+    sites = assessor.sites
+    rows = []
+    for index in selection.indices.tolist():
+        site = sites.entries[index]
+        arv600 = site.ground and round(site.ground, 3)
+        rows.append(
+            (site.name, round(site.lat, 5), round(site.lon, 5), sites.areas[index], arv600, site.correction)
+        )
+    edition = hashlib.sha256(wire.encode(rows)).hexdigest()[:12]
+    message = wire.Roster(translator=translator, edition=edition, total=len(rows), model=assessor.model)
+    return wire.datagrams(message, rows)

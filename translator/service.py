@@ -1,0 +1,134 @@
+"""The running translator: it joins feeds, core, displays and programs. The deciding is in `translator.core`."""
+
+import asyncio
+from collections.abc import Callable
+
+from msgspec.structs import replace
+
+from eew.clock import Now
+from eew.errors import InputError
+from eew.gate import Sealer
+from eew.health import Changes, Check
+from eew.records import Kind, Ledger, Record
+from translator.clockwatch import ClockWatch
+from translator.core import Core
+from translator.event import Event
+from translator.feeds.runner import FeedRunner
+from translator.forwarder import Forwarder
+from translator.intake import Intake
+from translator.plan import Plan
+from translator.programs import Program
+from translator.routes import Bulletin
+
+BEAT_S = 1.0
+JOURNALLED_SITES = 1000  # the worst; the rest can be worked out again from the message
+MAX_DETAIL = 120  # characters, so that any check fits a datagram
+
+
+class Translator:
+    def __init__(self, plan: Plan, ledger: Ledger, clock: Callable[[], Now]) -> None:
+        self.plan = plan
+        self.core = Core(plan.assessor, plan.config.latency_s, plan.config.live_s)
+        self.feeds: dict[str, FeedRunner] = {}
+        self._ledger = ledger
+        self._clock = clock
+        self._sealer = Sealer(clock())
+        self._intake = Intake(self.core, ledger, ClockWatch(), self._changed)
+        self._forwarder = Forwarder(plan, self._sealer, clock)
+        self._programs: list[Program] = []
+        self._changes = Changes()
+        self._heart: asyncio.Task[None] | None = None
+
+    async def start(self) -> None:
+        self._intake.recall(self._clock())
+        await self._forwarder.open()
+        self._take_up(self.plan)
+        await self._switch_feeds(self.plan)
+        self._heart = asyncio.create_task(self._keep_beating(), name="translator")
+
+    async def stop(self) -> None:
+        if self._heart:
+            self._heart.cancel()
+        await asyncio.gather(*(feed.stop() for feed in self.feeds.values()))
+        self._forwarder.close()
+
+    @property
+    def alive(self) -> bool:
+        return self._heart is not None and not self._heart.done()
+
+    async def reload(self, plan: Plan) -> None:
+        """Live events carry on, and so do the feeds whose settings are unchanged."""
+        try:
+            await self._switch_feeds(plan)
+        except InputError:
+            await self._switch_feeds(self.plan)
+            raise
+        forwarder = Forwarder(plan, self._sealer, self._clock)
+        await forwarder.open()
+        self._forwarder.close()
+        self.plan, self._forwarder = plan, forwarder
+        self.core.latency_s, self.core.live_s = plan.config.latency_s, plan.config.live_s
+        self.core.adopt(plan.assessor)
+        self._take_up(plan)
+
+    def checks(self) -> list[Check]:
+        checks = [
+            *(feed.check() for feed in self.feeds.values()),
+            self._intake.clock_watch.check(self._clock()),
+            *self._ledger.checks(),
+            *(program.check() for program in self._programs),
+            *self._forwarder.checks(),
+        ]
+        return [replace(check, name=check.name[:64], detail=check.detail[:MAX_DETAIL]) for check in checks]
+
+    def _take_up(self, plan: Plan) -> None:
+        self._intake.clock_watch.relied_on = plan.config.clock != "untrusted"
+        pairs = zip(plan.config.programs, plan.triggers, strict=True)
+        self._programs = [Program(config, trigger, self._ledger) for config, trigger in pairs]
+        for event in self.core.events.values():
+            self._forwarder.publish(event)
+            for program in self._programs:
+                program.remember(event)
+
+    async def _switch_feeds(self, plan: Plan) -> None:
+        wanted = plan.config.named_feeds()
+        retired = [name for name, feed in self.feeds.items() if wanted.get(name) != feed.config]
+        await asyncio.gather(*(self.feeds.pop(name).stop() for name in retired))
+        for name, config in wanted.items():
+            if name not in self.feeds:
+                feed = FeedRunner(name, config, self._intake, self._clock)
+                await feed.start()
+                self.feeds[name] = feed
+
+    def _changed(self, event: Event) -> None:
+        bulletin = self._forwarder.publish(event)
+        for program in self._programs:
+            program.consider(bulletin)
+        asyncio.get_running_loop().call_soon(self._record_forecast, bulletin)
+
+    def _record_forecast(self, bulletin: Bulletin) -> None:
+        quake = bulletin.quake
+        if not quake.cancelled:
+            worst = bulletin.severity.argsort()[: -JOURNALLED_SITES - 1 : -1]
+            detail = {
+                "model": self.plan.assessor.model,
+                "quake": quake,
+                "sites": bulletin.table[worst].tolist(),
+            }
+            reason = quake.reason or "source"
+            self._ledger.record(
+                Record(Kind.FORECAST, self.plan.name, reason, quake.event_id, quake.drill, detail)
+            )
+
+    async def _keep_beating(self) -> None:
+        while True:
+            began = self._clock().monotonic_s
+            for event in self.core.expire(began):
+                self._forwarder.withdraw(event)
+                for program in self._programs:
+                    program.forget(event)
+            checks = self.checks()
+            await self._forwarder.beat(checks)
+            for check in self._changes.since_last(checks):
+                self._ledger.record(Record.of_check(check))
+            await asyncio.sleep(max(began + BEAT_S - self._clock().monotonic_s, BEAT_S / 10))
