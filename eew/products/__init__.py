@@ -1,0 +1,27 @@
+"""What JMA publishes after the shaking, translated for the same sites as the warning.
+
+    if is_product(data):                 # cheap enough for the alarm path
+        product = decode(data)           # or Assembler().add(data, name), which also joins split maps
+        product.summary()                # one JSON line
+        product.for_sites(sites)         # one JSON line for each site
+        product.raster()                 # a map layer, or None
+
+Importing this package loads neither numpy nor lxml. The rest is in its modules: `parts` (split maps),
+`matching` (which event, which revision), `feed` (JMA's Atom feed), `raster` (PNG and GeoJSON).
+"""
+
+from typing import TYPE_CHECKING
+
+from eew.products.sniff import is_product
+
+if TYPE_CHECKING:
+    from eew.products.product import Product
+
+__all__ = ["decode", "is_product"]
+
+
+def decode(data: bytes) -> "Product":
+    """One whole product, gzipped or not, or the parts of one map in a row. Raises only `DecodeError`."""
+    from eew.products.parts import decode_whole
+
+    return decode_whole(data)

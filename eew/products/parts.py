@@ -1,0 +1,246 @@
+"""Finds the decoder for a product, and joins maps that come in parts.
+
+JMA cuts a large map at any byte. Parts after the first have no header of their own, so their place comes
+from a heading (`IXAC41 RJTD 110601 RRA`), from the file's name (`map_RRA.bin`), or failing both from
+trying which order decodes.
+"""
+
+import itertools
+import re
+from collections import deque
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from msgspec import Struct
+
+from eew.errors import DecodeError
+from eew.formats.packing import gunzip
+from eew.products import bufr
+from eew.products.landslide import decode_landslide
+from eew.products.product import Product
+from eew.products.sniff import GZIP, HEADING, XML
+from eew.products.telegram import decode_telegram
+
+MAX_BYTES = 17 * 1024 * 1024  #: BUFR cannot state a length above 16 MiB.
+MAX_WAITING_BYTES = 48 * 1024 * 1024
+MAX_WAITING_PARTS = 256
+MAX_WAIT_S = 600.0
+
+_MAX_ORDERS = 120  # Every order of five unnumbered middle parts.
+_MAX_STEPS = 2000
+_MAX_PADDING = 8
+_NAMED_HEADING = re.compile(r"(IXAC4[01])[ _-]?RJTD[ _-]?(\d{6})(?!\d)")
+_NAMED_SUFFIX = re.compile(r"(?<![A-Za-z])(RR[A-X]|P[AZ][A-Z]|rr[a-x])(?![A-Za-z])")
+
+
+class _Part(Struct, frozen=True):
+    body: bytes
+    index: int | None  #: From 0.
+    heading: str | None
+    stem: str | None  #: Of the file's name, where that is all that tells which map it belongs to.
+    line_end: bytes | None  #: What may be a line end at the start of `body`. `None` without a heading.
+
+    @property
+    def length(self) -> int:
+        """Of the whole map, if this is the first part."""
+        return bufr.stated_length(self.body)
+
+    def fits(self, first: "_Part") -> bool:
+        pairs = ((self.heading, first.heading), (self.stem, first.stem))
+        return self.index != 0 and all(a is None or b is None or a == b for a, b in pairs)
+
+    def after(self, first: "_Part") -> bytes:
+        """A part may begin with any byte, so only the first shows whether headings end in a line end."""
+        if not self.line_end:
+            return self.body
+        return self.body.removeprefix(self.line_end if first.line_end is None else first.line_end)
+
+
+class Assembler:
+    """Decodes whatever it is given, and keeps the parts of a map until they are all there.
+
+    Parts may come in any order, more than once, and mixed with those of other maps.
+    """
+
+    def __init__(self) -> None:
+        self._waiting: dict[_Part, float] = {}
+        self._used: deque[int] = deque(maxlen=MAX_WAITING_PARTS)
+        self._dropped: deque[str] = deque(maxlen=MAX_WAITING_PARTS)
+
+    def add(self, data: bytes, name: str = "", now_s: float = 0.0) -> Product | None:
+        """The product that `data` is or completes, or `None` while parts are due. Raises `DecodeError`.
+
+        `name` is the file's name, if there is one. `now_s` is any monotonic time, for `expire`.
+        """
+        data = _unzipped(data)
+        if data.startswith(b"GRIB"):
+            return decode_landslide(data)
+        if XML.match(data):
+            return decode_telegram(data)
+        parts = _split(data, name)
+        first = parts[0]
+        if len(parts) == 1 and first.index == 0 and not 8 <= len(first.body) < first.length:
+            return bufr.decode_bufr(first.body)
+        for part in parts:
+            self._waiting.pop(part, None)
+            self._waiting[part] = now_s
+        self._trim()
+        return self._assemble(parts[-1])
+
+    def missing(self) -> list[str]:
+        """One line for each incomplete map, saying which part it lacks."""
+        parts = [part for part in self._waiting if hash(part) not in self._used]
+        firsts = [part for part in parts if part.index == 0]
+        strays = [part for part in parts if part.index != 0 and not any(map(part.fits, firsts))]
+        return [self._lack(first) for first in firsts] + list(
+            dict.fromkeys(
+                f"{_called(part)}: the first part is missing, or this is not a map" for part in strays
+            )
+        )
+
+    def expire(self, now_s: float) -> list[str]:
+        """Give up on parts older than `MAX_WAIT_S`. Returns the faults, also of parts dropped for room."""
+        old = [part for part, since in self._waiting.items() if now_s - since > MAX_WAIT_S]
+        # A map goes as a whole, or its newer parts would be reported again as strays.
+        firsts = [part for part in old if part.index == 0]
+        named = [part for part in self._waiting if part.heading or part.stem]
+        self._drop(old + [part for part in named if any(map(part.fits, firsts))])
+        faults = list(self._dropped)
+        self._dropped.clear()
+        return faults
+
+    def _drop(self, parts: list[_Part]) -> None:
+        if parts:
+            before = self.missing()
+            for part in parts:
+                self._waiting.pop(part, None)
+            after = set(self.missing())
+            self._dropped.extend(fault for fault in before if fault not in after)
+
+    def _trim(self) -> None:
+        while (
+            len(self._waiting) > MAX_WAITING_PARTS
+            or sum(len(part.body) for part in self._waiting) > MAX_WAITING_BYTES
+        ):
+            self._drop([next(iter(self._waiting))])
+
+    def _assemble(self, new: _Part) -> Product | None:
+        firsts = [new] if new.index == 0 else []
+        firsts += [part for part in self._waiting if part.index == 0 and new.fits(part)]
+        orders = (order for first in firsts for order in self._orders(first))
+        fault = None
+        for order in itertools.islice(orders, _MAX_ORDERS):
+            first, *rest = order
+            try:
+                product = bufr.decode_bufr(first.body + b"".join(part.after(first) for part in rest))
+            except DecodeError as error:
+                # Unlabelled parts that do not decode together may just belong to different maps.
+                if new in order and all(part.heading or part.stem for part in rest):
+                    fault = error
+                continue
+            for part in order:
+                self._waiting.pop(part, None)
+                self._used.append(hash(part))
+            return product
+        if fault:
+            raise fault
+        return None
+
+    def _orders(self, first: _Part) -> Iterator[list[_Part]]:
+        """Sequences that begin with `first` and have its stated length."""
+        # Numbered parts are tried newest first, so that a part sent again replaces a damaged one.
+        numbered = [part for part in self._waiting if part.index and part.fits(first)]
+        candidates = [part for part in reversed(self._waiting) if part.index is None] + numbered
+        sizes = [len(part.after(first)) for part in candidates]
+        stack: list[tuple[list[int], int]] = [([], first.length - len(first.body))]
+        for _ in range(_MAX_STEPS):
+            if not stack:
+                return
+            order, lacking = stack.pop()
+            following = [
+                n
+                for n, part in enumerate(candidates)
+                if part.index in (None, len(order) + 1) and n not in order and sizes[n]
+            ]
+            stack += [([*order, n], lacking - sizes[n]) for n in following if sizes[n] < lacking]
+            for n in reversed(following):
+                if 0 <= sizes[n] - lacking <= _MAX_PADDING:
+                    yield [first, *(candidates[m] for m in (*order, n))]
+
+    def _lack(self, first: _Part) -> str:
+        rest = [part for part in self._waiting if part.fits(first)]
+        held = len(first.body) + sum(len(part.after(first)) for part in rest)
+        if held >= first.length:
+            return f"{_called(first)}: its parts do not join into a valid map; one is corrupt or missing"
+        indices = {0} | {part.index for part in rest}
+        index = next(n for n in itertools.count() if n not in indices)
+        suffix = "" if (first.heading or "").startswith("IXAC40") or index > 24 else f" (RR{chr(64 + index)})"
+        which = "a part" if None in indices else f"part {index + 1}{suffix}"
+        size = f"{held:,} of {first.length:,} bytes"
+        return f"{_called(first)}: {which} is missing, or a file is cut short ({size})"
+
+
+def decode_whole(data: bytes) -> Product:
+    assembler = Assembler()
+    product = assembler.add(data)
+    if product is None:
+        raise DecodeError(assembler.missing()[0])
+    return product
+
+
+def _called(part: _Part) -> str:
+    return " ".join(filter(None, ("BUFR map", part.heading or part.stem)))
+
+
+def _unzipped(data: bytes) -> bytes:
+    if data.startswith(GZIP + b"\x08"):
+        data = gunzip(data, MAX_BYTES)
+    if len(data) > MAX_BYTES:
+        raise DecodeError(f"larger than the limit of {MAX_BYTES:,} bytes")
+    if not data:
+        raise DecodeError("empty")
+    return data
+
+
+def _split(data: bytes, name: str) -> list[_Part]:
+    """The parts in one file: several only if each has a heading."""
+    if not HEADING.match(data):
+        return [_named(data, PurePath(name).name)]
+    headings = list(itertools.islice(HEADING.finditer(data), MAX_WAITING_PARTS + 1))
+    if len(headings) > MAX_WAITING_PARTS:
+        raise DecodeError(f"more than the limit of {MAX_WAITING_PARTS} parts")
+    if len({match["heading"] for match in headings}) > 1:
+        raise DecodeError("parts of several maps in one file; give one map a file")
+    parts = []
+    for match, stop in zip(headings, [match.start() for match in headings[1:]] + [len(data)], strict=True):
+        body = data[match.end() : stop].removesuffix(b"\r\r\n\x03" if match["framed"] else b"")
+        line_end = body[: len(body[:3]) - len(body[:3].lstrip(b"\r\n"))]
+        index = _index((match["suffix"] or b"").decode())
+        if body.startswith(b"BUFR", len(line_end)):
+            body, index = body[len(line_end) :], 0
+        elif index == 0:
+            raise DecodeError(f"{match['heading'].decode()} is not followed by BUFR")
+        parts.append(_Part(body, index, match["heading"].decode(), None, line_end))
+    return sorted(parts, key=lambda part: part.index == 0)
+
+
+def _named(data: bytes, name: str) -> _Part:
+    suffix = _NAMED_SUFFIX.search(name)
+    if data.startswith(b"BUFR"):
+        index = 0
+    elif not (suffix and (index := _index(suffix[0].upper()))):
+        return _Part(data, None, None, None, None)
+    if heading := _NAMED_HEADING.search(name):
+        return _Part(data, index, f"{heading[1]} RJTD {heading[2]}", None, None)
+    words = re.split(r"[\s._-]+", _NAMED_SUFFIX.sub("", name))
+    stem = "_".join(word for word in words if word.lower() not in ("", "bin", "bufr", "dat", "gz"))
+    return _Part(data, index, None, stem or None, None)
+
+
+def _index(suffix: str) -> int:
+    """IXAC41 counts (none), RRA, RRB...; IXAC40 counts PAA, PAB... and has a Z in the last: PZC."""
+    if not suffix:
+        return 0
+    if suffix.startswith("RR"):
+        return ord(suffix[2]) - ord("A") + 1
+    return (0 if suffix[1] == "Z" else 26 * (ord(suffix[1]) - ord("A"))) + ord(suffix[2]) - ord("A")

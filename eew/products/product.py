@@ -1,0 +1,137 @@
+"""What every after-quake product has in common."""
+
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from msgspec import Struct
+
+from eew import names
+from eew.report import JST, Status
+from eew.shindo import Shindo
+
+if TYPE_CHECKING:
+    from eew.products.raster import Raster
+    from eew.site import SiteList
+
+#: One JSON line. Holds only what JSON can.
+Line = dict[str, Any]
+
+
+class Words(NamedTuple):
+    """The same thing said in English and in Japanese."""
+
+    en: str
+    ja: str
+
+
+class Quake(Struct, frozen=True, kw_only=True):
+    """The earthquake as a product describes it."""
+
+    time: datetime | None = None  #: When it was first detected, usually cut to the minute.
+    origin_time: datetime | None = None
+    lat: float | None = None
+    lon: float | None = None
+    depth_km: float | None = None
+    magnitude: float | None = None
+    above_m8: bool = False  #: JMA's "huge, above M8". `magnitude` is then `None`.
+    epicentre_code: str | None = None
+    epicentre_name: str | None = None
+
+
+class Product(Struct, frozen=True, kw_only=True):
+    """One decoded product. It can be pickled, to leave a worker process."""
+
+    #: `intensity_map`, `observed`, `long_period`, `landslide` or `tsunami`.
+    kind: ClassVar[str]
+
+    type: str  #: JMA's name for the format: `IXAC41`, `VXSE53`, `Jdosha`...
+    status: Status
+    issued: datetime  #: For the landslide mesh, the time that it describes.
+    sent: datetime | None = None  #: `Control/DateTime` of XML, which puts revisions in order.
+    event_ids: tuple[str, ...] = ()  #: Binary products have none. A tsunami can have several.
+    serial: int | None = None
+    cancelled: bool = False
+    corrected: bool = False
+    quake: Quake = Quake()
+    headline: str | None = None  #: JMA's own words.
+
+    @property
+    def event_id(self) -> str | None:
+        return self.event_ids[0] if self.event_ids else None
+
+    def summary(self) -> Line:
+        """The product without its bulk."""
+        quake = self.quake
+        return {
+            **self._identity(),
+            "cancelled": self.cancelled,
+            "corrected": self.corrected,
+            "quake_time": iso(quake.time),
+            "origin_time": iso(quake.origin_time),
+            "lat": quake.lat,
+            "lon": quake.lon,
+            "depth_km": quake.depth_km,
+            "magnitude": quake.magnitude,
+            "above_m8": quake.above_m8,
+            "epicentre_code": quake.epicentre_code,
+            "epicentre_name": quake.epicentre_name or names.epicentre_name(quake.epicentre_code),
+            "headline": self.headline,
+            **self._details(),
+        }
+
+    def for_sites(self, sites: "SiteList") -> list[Line]:
+        """A line for each site, in order. All lines of one `kind` have the same keys.
+
+        `reason` and `reason_ja` say why a value is missing or what limits it. Show them with the value.
+        """
+        identity = self._identity()
+        return [
+            {**identity, "site": name, **result}
+            for name, result in zip(sites.names, self._results(sites), strict=True)
+        ]
+
+    def raster(self) -> "Raster | None":
+        """The product as a map layer, if it has anything to draw."""
+        return None
+
+    def _identity(self) -> Line:
+        return {
+            "kind": self.kind,
+            "status": self.status.value,
+            "type": self.type,
+            "event_id": self.event_id,
+            "serial": self.serial,
+            "issued": iso(self.issued),
+        }
+
+    def _details(self) -> Line:
+        raise NotImplementedError
+
+    def _results(self, sites: "SiteList") -> list[Line]:
+        raise NotImplementedError
+
+
+CANCELLED = Words("JMA cancelled this report", "気象庁がこの情報を取り消しました")
+NO_AREA = Words("the site has no area code", "地点の地域コードが設定されていません")
+
+
+def worded(key: str, words: Words | None) -> Line:
+    """`words` under `key` and `key_ja`."""
+    return {key: words.en if words else None, f"{key}_ja": words.ja if words else None}
+
+
+def iso(moment: datetime | None) -> str | None:
+    return moment.astimezone(JST).isoformat() if moment else None
+
+
+def label(shindo: Shindo | None) -> str | None:
+    return shindo.value if shindo else None
+
+
+def marked(title: Words, status: Status) -> Words:
+    """A layer's title, which must not pass for real when it is not."""
+    if status is Status.NORMAL:
+        return title
+    return Words(
+        f"[{status.upper()}] {title.en}", f"【{'訓練' if status is Status.DRILL else '試験'}】{title.ja}"
+    )

@@ -1,0 +1,52 @@
+"""Tells an after-quake product from an EEW message by its first and last bytes."""
+
+import re
+import zlib
+
+GZIP = b"\x1f\x8b"
+
+#: `Control/Title` of the XML telegrams that are read.
+TITLES = {
+    "震度速報": "VXSE51",
+    "震源に関する情報": "VXSE52",
+    "震源・震度に関する情報": "VXSE53",
+    "長周期地震動に関する観測情報": "VXSE62",
+    "津波警報・注意報・予報a": "VTSE41",
+    "津波警報・注意報・予報": "VTSE41",
+}
+
+#: The heading of a map or of one of its parts, alone or after the starting line of a WMO bulletin.
+HEADING = re.compile(
+    rb"(?P<framed>\x01\r\r\n\d{3,5}\r\r\n)?"
+    rb"(?P<heading>IXAC4[01] RJTD \d{6})(?: (?P<suffix>RR[A-X]|P[A-Z]{2}))?"
+)
+
+XML = re.compile(rb"(?:\xef\xbb\xbf)?\s*<[?!A-Za-z][\t\r\n -~]{5}")
+
+_HEAD_BYTES = 4096
+_TITLE = re.compile(rb"Title>([^<]{0,200})<")
+_TITLES = {title.encode() for title in TITLES}
+_NOT_TEXT = re.compile(rb"[\x05-\x08\x0e-\x19\x1c-\x1f]")
+# Eight cells of a 250 m map in their usual order: two 3-bit mesh digits, then 7 bits of intensity.
+_CELLS = re.compile(".{7}".join(f"{half:03b}{quarter:03b}" for half in (1, 2) for quarter in (1, 2, 3, 4)))
+
+
+def is_product(data: bytes) -> bool:
+    """Whether `data` is, or is part of, something for `decode`. Never raises, and validates nothing."""
+    head = data[:_HEAD_BYTES]
+    if head.startswith(GZIP):
+        try:
+            head = zlib.decompressobj(wbits=31).decompress(head, _HEAD_BYTES)
+        except zlib.error:
+            return False
+    if head.startswith((b"BUFR", b"GRIB")) or HEADING.match(head):
+        return True
+    if XML.match(head):
+        title = _TITLE.search(head)
+        return title is not None and title[1].strip() in _TITLES
+    return data.endswith(b"\x007777") or _holds_cells(head)
+
+
+def _holds_cells(head: bytes) -> bool:
+    """The later parts of a map can come with no heading at all, so only their content gives them away."""
+    return bool(_NOT_TEXT.search(head, 0, 128) and _CELLS.search(f"{int.from_bytes(head):b}"))

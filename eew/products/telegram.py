@@ -1,0 +1,206 @@
+"""Reads JMA's XML telegrams: the head that they share, then the body of each type."""
+
+import re
+import unicodedata
+from datetime import datetime
+from typing import Any
+
+from eew.errors import DecodeError
+from eew.formats import values
+from eew.formats.xml import Element, parse
+from eew.products.long_period import BANDS, LongPeriod, LongPeriodArea, LongPeriodStation
+from eew.products.observed import Observed, ObservedArea, ObservedStation
+from eew.products.product import Product, Quake
+from eew.products.sniff import TITLES
+from eew.products.tsunami import Tsunami, TsunamiArea
+from eew.shindo import Shindo
+
+MAX_STATIONS = 20_000  #: Japan has about 4,400.
+
+_NUMBER = r"([+-]\d{1,9}(?:\.\d+)?)"
+_COORDINATE = re.compile(f"{_NUMBER}{_NUMBER}{_NUMBER}?/?")
+_AREAS = "{*}Intensity/{*}Observation/{*}Pref/{*}Area"
+_SILENT = "未入電"  # In "thought to be 5-lower or more, but no data has come".
+
+
+def decode_telegram(data: bytes) -> Product:
+    root = parse(data)
+    title = text(root, "Control/Title")
+    if title not in TITLES:
+        what = f"the telegram {title[:40]!r}" if title else "this XML"
+        raise DecodeError(f"{what} is not an after-quake product (VXSE51, 52, 53, 62 or VTSE41)")
+    body = root.find("{*}Body")
+    if body is None:
+        raise DecodeError(f"{TITLES[title]} has no Body")
+    head = _head(root, body) | {"type": TITLES[title]}
+    if head["type"] == "VTSE41":
+        return _tsunami(body, head)
+    if sum(1 for _ in body.iter("{*}IntensityStation")) > MAX_STATIONS:
+        raise DecodeError(f"more than the limit of {MAX_STATIONS:,} stations")
+    # Without this check a damaged telegram would read as "nothing was felt".
+    if head["type"] in ("VXSE51", "VXSE62") and not head["cancelled"] and body.find(_AREAS) is None:
+        raise DecodeError(f"{head['type']} lists no area")
+    return _long_period(body, head) if head["type"] == "VXSE62" else _observed(body, head)
+
+
+def text(parent: Element, path: str) -> str | None:
+    """The text at a path of direct children, in any namespace; `None` if absent or empty."""
+    return (parent.findtext("{*}" + path.replace("/", "/{*}")) or "").strip() or None
+
+
+def moment(parent: Element, path: str) -> datetime | None:
+    return values.optional_moment(text(parent, path), path)
+
+
+def _children(parent: Element) -> dict[str, str]:
+    """Text by tag in one pass, which is several times quicker than a search for each."""
+    return {str(child.tag).rpartition("}")[2]: (child.text or "").strip() for child in parent}
+
+
+def _sva(written: str | None) -> float | None:
+    return values.number(written, "Sva", 0, 100_000)
+
+
+def _shindo(written: str | None) -> Shindo | None:
+    if not written or _SILENT in written or written == "不明":
+        return None
+    try:
+        return Shindo(written)
+    except ValueError:
+        raise DecodeError(f"{written[:40]!r} is not an intensity class") from None
+
+
+def _lg_class(written: str | None) -> int | None:
+    if not written or written == "不明":
+        return None
+    if written not in ("0", "1", "2", "3", "4"):
+        raise DecodeError(f"{written[:40]!r} is not a long-period class")
+    return int(written)
+
+
+def _code(fields: dict[str, str]) -> str:
+    return values.key(fields.get("Code"), "code of an area or station")
+
+
+def _head(root: Element, body: Element) -> dict[str, Any]:
+    info_type = text(root, "Head/InfoType")
+    sent = moment(root, "Control/DateTime")
+    issued = moment(root, "Head/ReportDateTime") or sent
+    if issued is None:
+        raise DecodeError("the telegram has no ReportDateTime")
+    event_ids = (text(root, "Head/EventID") or "").split()
+    earthquake = body.find("{*}Earthquake")
+    if earthquake is not None:
+        quake = _quake(earthquake)
+    elif text(root, "Control/Title") == "震度速報" and info_type != "取消":
+        quake = Quake(time=moment(root, "Head/TargetDateTime"))
+    else:
+        quake = Quake()
+    return {
+        "status": values.status_of(text(root, "Control/Status")),
+        "issued": issued,
+        "sent": sent,
+        "event_ids": tuple(values.key(each, "event ID") for each in event_ids),
+        "serial": values.serial(text(root, "Head/Serial")),
+        "cancelled": info_type == "取消",
+        # Comment 0256, "the source is corrected", comes in telegrams that are not marked 訂正.
+        "corrected": info_type == "訂正" or "0256" in (text(body, "Comments/VarComment/Code") or "").split(),
+        "quake": quake,
+        "headline": text(root, "Head/Headline/Text") or text(body, "Text"),
+    }
+
+
+def _quake(earthquake: Element) -> Quake:
+    lat = lon = depth_km = None
+    if written := text(earthquake, "Hypocenter/Area/Coordinate"):
+        match = _COORDINATE.fullmatch(written)
+        if not match:
+            raise DecodeError(f"Coordinate {written[:40]!r} is not a position")
+        # Older telegrams use the Tokyo datum, but its 450 m is lost in their steps of 0.1°.
+        lat, lon = values.position(match[1], match[2])
+        depth_km = values.depth_km(abs(float(match[3])) / 1000) if match[3] else None
+    magnitude = earthquake.find("{*}Magnitude")
+    description = "" if magnitude is None else magnitude.get("description", "")
+    return Quake(
+        time=moment(earthquake, "ArrivalTime") or moment(earthquake, "OriginTime"),
+        origin_time=moment(earthquake, "OriginTime"),
+        lat=lat,
+        lon=lon,
+        depth_km=depth_km,
+        magnitude=values.magnitude(text(earthquake, "Magnitude")),
+        above_m8="M8を超える" in unicodedata.normalize("NFKC", description),
+        epicentre_code=text(earthquake, "Hypocenter/Area/Code"),
+        epicentre_name=text(earthquake, "Hypocenter/Area/Name"),
+    )
+
+
+def _observed(body: Element, head: dict[str, Any]) -> Observed:
+    areas, stations = [], []
+    for area in body.iterfind(_AREAS):
+        fields = _children(area)
+        areas.append(ObservedArea(_code(fields), fields.get("Name", ""), _shindo(fields.get("MaxInt"))))
+        for station in map(_children, area.iter("{*}IntensityStation")):
+            written = station.get("Int", "")
+            stations.append(
+                ObservedStation(_code(station), station.get("Name", ""), _shindo(written), _SILENT in written)
+            )
+    return Observed(
+        **head,
+        max_shindo=_shindo(text(body, "Intensity/Observation/MaxInt")),
+        comment=text(body, "Comments/ForecastComment/Text"),
+        areas=tuple(areas),
+        stations=tuple(stations),
+    )
+
+
+def _long_period(body: Element, head: dict[str, Any]) -> LongPeriod:
+    areas, stations = [], []
+    for area in body.iterfind(_AREAS):
+        fields = _children(area)
+        shindo, lg_class = _shindo(fields.get("MaxInt")), _lg_class(fields.get("MaxLgInt"))
+        areas.append(LongPeriodArea(_code(fields), fields.get("Name", ""), shindo, lg_class))
+        stations += [_lg_station(station, _code(fields)) for station in area.iter("{*}IntensityStation")]
+    return LongPeriod(
+        **head,
+        max_shindo=_shindo(text(body, "Intensity/Observation/MaxInt")),
+        max_lg_class=_lg_class(text(body, "Intensity/Observation/MaxLgInt")),
+        category=_lg_class(text(body, "Intensity/Observation/LgCategory")),
+        uri=text(body, "Comments/URI"),
+        areas=tuple(areas),
+        stations=tuple(stations),
+    )
+
+
+def _lg_station(station: Element, area: str) -> LongPeriodStation:
+    def by_band(tag: str) -> list[str | None]:
+        found = {
+            each.get("PeriodicBand"): (each.text or "").strip() for each in station.iterfind("{*}" + tag)
+        }
+        return [found.get(str(band)) for band in BANDS]
+
+    fields = _children(station)
+    return LongPeriodStation(
+        code=_code(fields),
+        name=fields.get("Name", ""),
+        area=area,
+        shindo=_shindo(fields.get("Int")),
+        lg_class=_lg_class(fields.get("LgInt")),
+        sva_cms=_sva(fields.get("Sva")),
+        band_classes=tuple(map(_lg_class, by_band("LgIntPerPeriod"))),
+        band_sva_cms=tuple(map(_sva, by_band("SvaPerPeriod"))),
+    )
+
+
+def _tsunami(body: Element, head: dict[str, Any]) -> Tsunami:
+    areas = tuple(
+        TsunamiArea(
+            code=text(item, "Area/Code") or "",
+            name=text(item, "Area/Name") or "",
+            kind_code=text(item, "Category/Kind/Code") or "",
+            kind_name=text(item, "Category/Kind/Name") or "",
+        )
+        for item in body.iterfind("{*}Tsunami/{*}Forecast/{*}Item")
+    )
+    if not areas and not head["cancelled"]:
+        raise DecodeError("VTSE41 lists no coast")
+    return Tsunami(**head, areas=areas)
