@@ -12,6 +12,8 @@ from eew.formats import code, dmdata, jma_xml, p2pquake, packing, qzss, wolfx
 from eew.formats.values import MAX_MESSAGE_BYTES, NotEew
 from eew.report import Report, Status
 
+MAX_UNPACKED_BYTES = 1024 * 1024  # low, so that a small datagram cannot buy much parsing
+
 _PADDING = re.compile(rb"(?:%s)?\s{0,256}" % codecs.BOM_UTF8)
 _OTHER_PRODUCTS = (b"BUFR", b"GRIB")
 _NOT_CODE = (b"<", b"{", b"$", qzss.UBX_MARK, packing.GZIP_MARK)
@@ -44,7 +46,7 @@ def open_message(data: bytes, near: datetime | None, *, packed: bool = True) -> 
         return qzss.decode(data, near)
     if not packed:
         raise DecodeError("a packed message inside a packed message")
-    return open_message(packing.gunzip(data, MAX_MESSAGE_BYTES), near, packed=False)
+    return open_message(packing.gunzip(data, MAX_UNPACKED_BYTES), near, packed=False)
 
 
 def _unknown(data: bytes) -> DecodeError:
@@ -80,7 +82,7 @@ def _decode_json(data: bytes, near: datetime | None, *, packed: bool) -> Report:
 
 def _decode_frame(frame: dmdata.Frame, near: datetime | None) -> Report:
     dmdata.require_eew(frame)
-    found = open_message(dmdata.unwrap(frame), near, packed=False)
+    found = open_message(dmdata.unwrap(frame, MAX_UNPACKED_BYTES), near, packed=False)
     report = code.read(found) if isinstance(found, code.Part) else found
     if frame.head.test and report.status is Status.NORMAL:
         return replace(report, status=Status.TEST)

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 
 import msgspec
 
@@ -43,9 +44,12 @@ def split_messages(data: bytes) -> list[bytes]:
         return _documents(text)
     if _JSON_START.match(start):
         return _json_messages(text)
+    if len(code.HEADER.findall(data)) == 1 and _is_telegram(data):
+        return [data]
+    # Text that was typed or pasted has full-width characters and no-break spaces.
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text.decode(errors="replace")).encode()
     if code.HEADER.search(text):
-        messages = _telegrams(text)
-        return [data] if messages == [text] and code.find_header(data) else messages
+        return _telegrams(text)
     return _QZQSM_LINE.findall(text) or [data]
 
 
@@ -60,6 +64,13 @@ def _as_utf8(data: bytes) -> bytes:
         return decode_text(data).encode()
     except InputError:
         return data  # a telegram's envelope can be binary
+
+
+def _is_telegram(data: bytes) -> bool:
+    try:
+        return bool((header := code.find_header(data)) and code.read(code.cut(data, header)))
+    except DecodeError:
+        return False
 
 
 def _documents(text: bytes) -> list[bytes]:
@@ -105,8 +116,6 @@ def _items(value: bytes) -> list[bytes]:
 def _telegrams(text: bytes) -> list[bytes]:
     """The telegrams in order, a split one where its first part stood."""
     starts = [header.start() for header in code.HEADER.finditer(text)]
-    if len(starts) == 1 and code.find_header(text):
-        return [text]
     splits = Splits()
     found: list[bytes | Split] = []
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
@@ -130,6 +139,7 @@ def _without_next_envelope(message: bytes) -> bytes:
 
 
 def _rejoined(split: Split) -> bytes:
+    """One message for `decode`. With a part missing it is still a split telegram's part."""
     part = split.joined() or next(iter(split.parts.values()))
     ending = ["C11", *part.tokens, f"{code.END}="] if part.last else ["C20", *part.tokens, "="]
     return " ".join([*split.header, *ending]).encode("latin-1")

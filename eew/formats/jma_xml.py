@@ -10,7 +10,6 @@ from eew.formats import values, xml
 from eew.formats.xml import Element
 from eew.report import AreaForecast, IntensityRange, Report, Series, StationIntensity, Status
 
-
 # ISO 6709: latitude, longitude and a height in metres that may be missing.
 _COORDINATE = re.compile(r"([-+][\d.]+)([-+][\d.]+)([-+][\d.]+)?/?", re.ASCII)
 
@@ -39,9 +38,8 @@ class _Node:
         child = self._children.get(name)
         return None if child is None else child.get(attribute)
 
-    def every(self, name: str) -> list["_Node"]:
-        """Descendants at any depth."""
-        found = () if self.element is None else self.element.iterdescendants(f"{{*}}{name}")
+    def every(self, *path: str) -> list["_Node"]:
+        found = () if self.element is None else self.element.iterfind("/".join(f"{{*}}{n}" for n in path))
         return [_Node(element) for element in found]
 
 
@@ -68,7 +66,7 @@ def decode(data: bytes) -> Report:
     place, accuracy = quake["Hypocenter"]["Area"], quake["Hypocenter"]["Accuracy"]
     lat, lon, depth_km = _coordinate(place.text("Coordinate"))
     magnitude = values.magnitude(quake.text("Magnitude"))
-    areas = tuple(map(_area, forecast.every("Area")))
+    areas = tuple(map(_area, forecast.every("Pref", "Area")))
     warned = _warned_areas(head["Headline"]).union(area.code for area in areas if area.warning)
     return Report(
         event_id=event_id,
@@ -108,7 +106,8 @@ def _coordinate(text: str | None) -> tuple[float | None, float | None, float | N
     if not match:
         raise values.bad("coordinate", text)
     height_m = values.number(match[3], "height", -999_000, 10_000)
-    return *values.position(match[1], match[2]), None if height_m is None else max(0.0, -height_m / 1000)
+    lat, lon = values.position(match[1], match[2])
+    return lat, lon, None if height_m is None else max(0.0, -height_m / 1000)
 
 
 def _intensity(node: _Node) -> IntensityRange | None:
@@ -137,13 +136,16 @@ def _warned_areas(headline: _Node) -> frozenset[str]:
         values.key(area.text("Code"), "warned area")
         for information in headline.every("Information")
         if information.element is not None and "細分区域" in information.element.get("type", "")
-        for area in information.every("Area")
+        for area in information.every("Item", "Areas", "Area")
     )
 
 
 def _stations(observation: _Node) -> tuple[StationIntensity, ...]:
     return tuple(
         StationIntensity(values.key(station.text("Code"), "station code"), measured)
-        for station in observation.every("IntensityStation")
+        for station in (
+            observation.every("Pref", "Area", "City", "IntensityStation")
+            + observation.every("Pref", "Area", "IntensityStation")
+        )
         if (measured := values.number(station.text("K"), "station intensity", -10, 10)) is not None
     )

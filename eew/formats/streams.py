@@ -19,7 +19,8 @@ class QzssFramer:
 
     def feed(self, data: bytes) -> list[bytes]:
         """The messages that these bytes complete."""
-        buffer, at, messages = self._buffer + data, 0, []
+        buffer, at = self._buffer + data, 0
+        messages: list[bytes] = []
         while start := _RECEIVER_START.search(buffer, at):
             at = start.start()
             end = _end_of_sentence(buffer, at) if start[0] == b"$" else _end_of_frame(buffer, at)
@@ -68,8 +69,8 @@ class CodeFramer:
 
     def feed(self, data: bytes) -> list[bytes]:
         """The telegrams that these bytes complete."""
-        buffer, messages = self._buffer + data, []
-        at = 0
+        buffer, at = self._buffer + data, 0
+        messages: list[bytes] = []
         while header := code.HEADER.search(buffer, at):
             following = code.HEADER.search(buffer, header.end())
             limit = following.start() if following else len(buffer)

@@ -8,7 +8,7 @@ from eew.errors import DecodeError
 from eew.report import JST, AreaForecast, IntensityRange, Method, Series, Status
 from eew.shindo import Shindo
 
-MAX_MESSAGE_BYTES = 8 * 1024 * 1024  # also once unpacked; the largest EEW is a hundredth of this
+MAX_MESSAGE_BYTES = 8 * 1024 * 1024  # the largest EEW is a hundredth of this
 
 LINE_TEST_TITLE = "緊急地震速報配信テスト"
 TITLES = {

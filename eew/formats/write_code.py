@@ -72,10 +72,11 @@ def _warning(report: Report) -> list[str]:
 def _forecast(report: Report) -> list[str]:
     highest = report.max_intensity.highest.value.zfill(2) if report.max_intensity else "//"
     flags = f"RT/{report.warning:d}{'9' if report.method is Method.ASSUMED else '/'}//"
+    quality = "RK///// RT/////" if report.cancelled else f"{_ACCURACY[report.method]} {flags}"
     lines = [
         f"ND{report.event_id} NCN{9 if report.final else 0}{_serial(report.serial)} JD////////////// JN///",
         f"{_code(report.epicentre_code)} {_place(report)} {_number(report.magnitude, 10, 2, 'magnitude')} "
-        f"{highest} {'RK///// RT/////' if report.cancelled else f'{_ACCURACY[report.method]} {flags}'} RC/////",
+        f"{highest} {quality} RC/////",
     ]
     areas = list(report.areas)
     if report.series is not Series.WARNING:

@@ -7,7 +7,7 @@ from html import escape
 from eew import names
 from eew.errors import InputError
 from eew.formats import values
-from eew.report import JST, AreaForecast, IntensityRange, Method, Report, Series, Status
+from eew.report import JST, AreaForecast, IntensityRange, Method, Report, Status
 
 _NAMESPACE = "http://xml.kishou.go.jp/jmaxml1/"
 _PUBLISHER = "Sakibure"  # what is written here is not from JMA, and does not say that it is
@@ -53,10 +53,11 @@ def encode_xml(report: Report) -> bytes:
         else _body(report)
     )
     return (
-        f'<?xml version="1.0" encoding="UTF-8"?>\n<Report xmlns="{_NAMESPACE}">\n<Control>{control}</Control>\n'
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        f'<Report xmlns="{_NAMESPACE}">\n<Control>{control}</Control>\n'
         f'<Head xmlns="{_NAMESPACE}informationBasis1/">{head}</Head>\n'
-        f'<Body xmlns="{_NAMESPACE}body/seismology1/" xmlns:jmx_eb="{_NAMESPACE}elementBasis1/">{body}</Body>\n'
-        "</Report>\n"
+        f'<Body xmlns="{_NAMESPACE}body/seismology1/" xmlns:jmx_eb="{_NAMESPACE}elementBasis1/">'
+        f"{body}</Body>\n</Report>\n"
     ).encode()
 
 

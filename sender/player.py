@@ -1,0 +1,119 @@
+"""Playing a scenario: each report is moved to now, given a new event ID, and marked as a drill."""
+
+import asyncio
+import gzip
+import math
+import time
+from collections.abc import Callable, Hashable
+from datetime import datetime, timedelta
+
+from msgspec.structs import replace
+
+from eew.errors import InputError
+from eew.formats import code, encode_code, encode_xml
+from eew.report import JST, Report, Status
+from sender.scenario import Scenario, Step
+from sender.udp import MAX_DATAGRAM_BYTES
+
+_GZIP_ABOVE_BYTES = MAX_DATAGRAM_BYTES - 1024  # leaves room for a seal
+_EARLY_WAKE_S = 0.002  # timers can fire a tick early
+_ON_TIME_S = 0.25
+_SECOND = timedelta(seconds=1)
+
+
+class _EventIds:
+    """Fourteen digits that count tenths of a millisecond, and so differ from run to run.
+
+    They do not read as a date of this century, so they never meet one of JMA's.
+    """
+
+    def __init__(self) -> None:
+        self._last = 0
+
+    def new(self) -> str:
+        self._last = max(self._last + 1, time.time_ns() // 100_000 % (2 * 10**13))
+        return f"{self._last:014}"
+
+
+_EVENT_IDS = _EventIds()
+
+
+class Mover:
+    """Rewrites the steps of one run of a scenario."""
+
+    def __init__(self, *, as_real: bool, steady_origin: bool) -> None:
+        self._as_real = as_real
+        self._steady_origin = steady_origin
+        self._event_ids: dict[Hashable, str] = {}
+        self._shifts: dict[Hashable, timedelta] = {}
+
+    def move(self, step: Step, report: Report, now_s: float) -> Step:
+        issued = datetime.fromtimestamp(math.floor(now_s), JST)
+        event = (report.status, report.event_id or (report.origin_time, report.epicentre_code))
+        shift = issued - report.issued
+        # Cutting times to the second must not make the origin jump to and fro.
+        if self._steady_origin and abs(shift - self._shifts.get(event, shift)) <= _SECOND:
+            shift = self._shifts.get(event, shift)
+        self._shifts[event] = shift
+        if event not in self._event_ids:
+            self._event_ids[event] = _EVENT_IDS.new()
+        line_test = report.event_id is None and report.status is Status.TEST
+        moved = replace(
+            report,
+            event_id=None if line_test else self._event_ids[event],
+            issued=issued,
+            status=Status.DRILL if report.status is Status.NORMAL and not self._as_real else report.status,
+            origin_time=report.origin_time and report.origin_time + shift,
+            detected=report.detected and report.detected + shift,
+            areas=tuple(
+                replace(area, arrival=area.arrival and area.arrival + shift) for area in report.areas
+            ),
+        )
+        return Step(step.offset_s, _encoded(moved, like=step.data), moved)
+
+
+async def play(
+    scenario: Scenario,
+    send: Callable[[bytes], None],
+    *,
+    speed: float = 1.0,
+    as_real: bool = False,
+    as_is: bool = False,
+    on_sent: Callable[[Step], None] | None = None,
+) -> None:
+    """Send each message at its time. `on_sent` is given the step as it went out.
+
+    A report is always issued at the moment that it is sent, and at any speed is as old as the original was.
+    """
+    if not 0 < speed < math.inf:
+        raise InputError(f"the speed must be above 0, not {speed:g}")
+    steps = [step for step in scenario.steps if as_is or step.report]
+    if not steps:
+        raise InputError(f"{scenario.name}: holds no EEW")
+    if as_is and (size := max(len(step.data) for step in steps)) > MAX_DATAGRAM_BYTES:
+        raise InputError(
+            f"{scenario.name}: a message of {size:,} bytes cannot be sent as it is: "
+            f"a datagram holds {MAX_DATAGRAM_BYTES:,}"
+        )
+    mover = Mover(as_real=as_real, steady_origin=speed == 1)
+    started_s, started = time.time(), time.monotonic()
+    for step in steps:
+        due_s = (step.offset_s - steps[0].offset_s) / speed
+        if (wait_s := started + due_s - time.monotonic()) > 0:
+            await asyncio.sleep(wait_s + _EARLY_WAKE_S)
+        sent = step
+        if step.report and not as_is:
+            # The planned time keeps whole seconds apart exactly, where waking a little late would not.
+            now_s, planned_s = time.time(), started_s + due_s
+            sent = mover.move(step, step.report, planned_s if 0 <= now_s - planned_s < _ON_TIME_S else now_s)
+        send(sent.data)
+        if on_sent:
+            on_sent(sent)
+        await asyncio.sleep(0)
+
+
+def _encoded(report: Report, like: bytes) -> bytes:
+    """A code telegram stays one. Anything else becomes XML, which holds all that the other formats do."""
+    is_code = code.find_header(like) and not like.lstrip().startswith((b"<", b"{"))
+    data = encode_code(report) if is_code else encode_xml(report)
+    return gzip.compress(data) if len(data) > _GZIP_ABOVE_BYTES else data
