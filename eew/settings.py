@@ -176,7 +176,7 @@ class _Converter:
             return _text(text, kind)
         text = unicodedata.normalize("NFKC", text).strip()
         if isinstance(kind, types.IntType | types.FloatType):
-            return _number(text, kind)
+            return as_number(text, kind)
         if isinstance(kind, types.BoolType):
             return _choose(text, _BOOLEANS)
         if isinstance(kind, types.LiteralType):
@@ -228,7 +228,8 @@ def _member(text: str, kind: type[enum.Enum]) -> enum.Enum:
         return _choose(text, {str(member.value): member for member in kind})
 
 
-def _number(text: str, kind: types.IntType | types.FloatType) -> float:
+def as_number(text: str, kind: types.IntType | types.FloatType) -> float:
+    """A number within the limits of its type."""
     whole = isinstance(kind, types.IntType)
     try:
         number = float(text.replace("−", "-"))

@@ -1,0 +1,37 @@
+"""Text with commas, tabs or semicolons between the cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from eew.errors import InputError
+from eew.text import decode_text
+from sakibure.sheets.sheet import Sheet
+
+
+def readings(data: bytes) -> list[Sheet]:
+    """The text as split by each delimiter, the likeliest first. The right one is that which shows a header."""
+    text = decode_text(data)
+    if "\0" in text:
+        raise InputError("not a table; allowed: CSV, TSV, xlsx")
+    delimiters = sorted(",\t;|", key=text[:65_536].count, reverse=True)
+    length = text.count("\n")
+    return [Sheet(_rows(text, delimiter), length, delimiter=delimiter) for delimiter in delimiters]
+
+
+def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
+    # Strict, because a quote that is never closed would swallow the rows after it. Spaces after one are harmless.
+    text = re.sub(f'"[ \u3000]+(?=[{delimiter}\n]|$)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for row in reader:
+            yield row
+            number += 1
+    except csv.Error as error:
+        if "limit" in str(error):
+            cause = f"a quote is not closed, or a cell has over {csv.field_size_limit():,} characters"
+        else:
+            cause = "a quote is not closed at the end of its cell"
+        raise InputError(f"row {number}: {cause}") from None
