@@ -81,7 +81,7 @@ class Assessor:
         self.model = model
         self.names: Objects = np.array(sites.names, dtype=object)
         self._distance = distance
-        self._travel_times = travel_times
+        self.travel_times = travel_times or TravelTimes.builtin()
         slots = {code: slot for slot, code in enumerate(dict.fromkeys(sites.areas))}
         self.area_codes = list(slots)  #: Those that hold a site.
         self.area_slots = np.array([slots[code] for code in sites.areas], dtype=np.intp)
@@ -105,7 +105,7 @@ class Assessor:
 
     def forecast(self, source: Source) -> Forecast:
         return forecast(
-            source, self.sites.arrays, self.model, distance=self._distance, travel_times=self._travel_times
+            source, self.sites.arrays, self.model, distance=self._distance, travel_times=self.travel_times
         )
 
     def assess(self, report: Report) -> Assessment:

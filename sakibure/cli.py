@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from eew.errors import InputError
-from sakibure.commands import decode, run, translate
+from sakibure.commands import check, decode, demo, history, init, run, send, translate
 from sakibure.terminal import print_error
 
 app = typer.Typer(
@@ -17,11 +17,18 @@ app = typer.Typer(
 )
 
 for command in (
+    demo.demo,
+    init.init,
+    check.check,
     run.run,
     run.translator,
     run.display,
+    send.send,
+    send.scenarios,
     decode.decode,
     translate.translate,
+    history.history,
+    history.what_if,
 ):
     app.command()(command)
 

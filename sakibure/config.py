@@ -43,6 +43,7 @@ class Config(Struct, frozen=True):
     display: DisplayConfig | None = None
     #: The translator's public settings, even where it is not run or the file has none.
     common: TranslatorConfig = TranslatorConfig()
+    journals: tuple[Path, ...] = ()  #: Of both sections, wanted or not.
 
     def require_sites(self) -> SiteList:
         if self.sites is None:
@@ -50,13 +51,23 @@ class Config(Struct, frozen=True):
         return self.sites
 
 
-def load(path: Path, *, translator: bool = True, display: bool = True, sites: bool | None = None) -> Config:
-    """Read the wanted sections, with every problem reported at once. Sites go with the translator."""
+def load(
+    path: Path,
+    *,
+    translator: bool = True,
+    display: bool = True,
+    sites: bool | None = None,
+    listener: bool = False,
+) -> Config:
+    """Read the wanted sections, with every problem reported at once.
+
+    Sites go with the translator. `listener` asks for its address and key where it is not wanted whole.
+    """
     with naming(path):
         tree = settings.read_yaml(read_bytes(path, settings.MAX_BYTES))
         if not isinstance(tree, dict) or not tree:
             raise InputError(f"needs sections; allowed: {', '.join(_SECTIONS)}")
-        return _Reader(path, tree).read(translator, display, translator if sites is None else sites)
+        return _Reader(path, tree).read(translator, display, translator if sites is None else sites, listener)
 
 
 def load_site_file(path: Path) -> list[Site]:
@@ -81,7 +92,7 @@ class _Reader:
         unknown = [key for key in tree if key not in _SECTIONS]
         self._problems = [f"{key}: unknown key; {settings.suggest(key, _SECTIONS)}" for key in unknown]
 
-    def read(self, want_translator: bool, want_display: bool, want_sites: bool) -> Config:
+    def read(self, want_translator: bool, want_display: bool, want_sites: bool, listener: bool) -> Config:
         tree = self._tree
         translator = self._section("translator", TranslatorConfig) if want_translator else None
         display = self._section("display", DisplayConfig) if want_display else None
@@ -90,17 +101,20 @@ class _Reader:
             self._problems.append("sites: missing; the translator needs at least one")
         common = translator
         if not want_translator:
-            sends_drills = display is not None and display.token is not None and not display.drill_to
-            common = self._section(
-                "translator", TranslatorConfig, _PUBLIC_KEYS + _LISTENER_KEYS * sends_drills
-            )
+            listener |= display is not None and display.token is not None and not display.drill_to
+            common = self._section("translator", TranslatorConfig, _PUBLIC_KEYS + _LISTENER_KEYS * listener)
         if display and sites:
             self._check_site_names(display, sites)
+        kept = (
+            common,
+            self._section("display", DisplayConfig, ("journal",)) if not want_display else display,
+        )
+        journals = tuple(dict.fromkeys(section.journal for section in kept if section and section.journal))
         if self._problems:
             raise InputError("\n".join(self._problems))
         if display and common:
             display = _beside(display, common)
-        return Config(self._path, sites, translator, display, common or TranslatorConfig())
+        return Config(self._path, sites, translator, display, common or TranslatorConfig(), journals)
 
     def _section(self, name: str, kind: type[T], only: tuple[str, ...] | None = None) -> T | None:
         if name not in self._tree:
@@ -144,7 +158,7 @@ class _Reader:
 
 
 def _as_typed(site: object) -> object:
-    """Accept in YAML the spellings that a site list accepts. What fails here is reported by the conversion."""
+    """Accept in YAML the spellings that a site list accepts. The conversion reports what fails here."""
     if isinstance(site, dict):
         site = dict(site)
         for key, parse in (("lat", parse_degrees), ("lon", parse_degrees), ("area", parse_area)):

@@ -7,7 +7,7 @@ import logging
 import signal
 import sys
 from collections.abc import Awaitable, Callable, Coroutine, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 from eew.errors import InputError
 from sakibure.appliance import Appliance
@@ -17,12 +17,14 @@ from sakibure.systemd import Notifier
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
 TICK_S = 1.0
 #: How long a background thread may keep the interpreter from a datagram that has come. Python's own is 5 ms.
 SWITCH_S = 0.0005
 
 
-def run_loop(main: Coroutine[Any, Any, None]) -> None:
+def run_loop(main: Coroutine[Any, Any, T]) -> T:
     if sys.platform == "win32":
         # The default loop there cannot watch a serial port or an MQTT socket.
         factory = asyncio.SelectorEventLoop
@@ -37,7 +39,7 @@ def run_loop(main: Coroutine[Any, Any, None]) -> None:
             soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
             resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 65_536)), hard))
     with asyncio.Runner(loop_factory=factory) as runner:
-        runner.run(main)
+        return runner.run(main)
 
 
 @contextlib.contextmanager

@@ -6,12 +6,14 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from msgspec import Meta, Struct
 
-from eew.assess import Distance
+from eew.assess import Assessor, Distance
 from eew.errors import InputError
 from eew.gate import require_strong
 from eew.network import Address, Name, Network, Secret
 from eew.settings import as_text, by_name
 from eew.shindo import Shindo
+from eew.site import SiteList
+from eew.traveltime import TravelTimes
 from translator.destinations import Destination, UdpDestination
 from translator.feeds import AnyFeedConfig
 from translator.feeds.base import FeedConfig, HeartbeatSeconds
@@ -88,6 +90,9 @@ class TranslatorConfig(Struct, frozen=True, kw_only=True):
         require_strong(self.key)
         if not self.named_feeds():
             raise InputError("needs `listen` or at least one of `feeds`")
+
+    def assessor(self, sites: SiteList, model: str | None = None) -> Assessor:
+        return Assessor(sites, model or self.model, self.distance, TravelTimes.load(self.travel_times))
 
     def named_feeds(self) -> dict[str, FeedConfig]:
         feeds: list[FeedConfig] = list(self.feeds)

@@ -62,7 +62,7 @@ class Event:
         return self.received_at + min(float(np.fmax.reduce(self._grace_s(), initial=0.0)), wire.MAX_SECONDS)
 
     def severity(self, *, low_confidence: bool = True) -> Floats:
-        """For order and thresholds: each site's peak intensity, -1 without one, and more where it is warned."""
+        """For order and thresholds: each site's peak intensity, -1 without one, more if it is warned."""
         peak = np.fmax(self.peak, self.relayed_peak)
         if low_confidence:
             peak = np.fmax(peak, self.doubtful_peak)
@@ -100,7 +100,7 @@ class Event:
         )
 
     def table(self) -> Objects:
-        """A `wire.SiteRow` for each site, as plain values: NaN is encoded as null, and needs no conversion."""
+        """A `wire.SiteRow` for each site, as plain values. NaN stays: it is encoded as null."""
         if self._shown is None or self.cancelled:
             return np.empty((0, len(_COLUMNS)), dtype=object)
         assessment = self._shown[1]

@@ -1,4 +1,4 @@
-"""From the bytes that a feed delivers to the core and the journal, and from the journal back after a restart."""
+"""From a feed's bytes to the core and the journal, and from the journal back after a restart."""
 
 import contextlib
 import logging

@@ -1,4 +1,4 @@
-"""The journal's file: its schema, its bounds, and reading it. Writing while running is `translator.scribe`."""
+"""The journal's file: its schema, its bounds, and reading it. `translator.scribe` feeds it."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence

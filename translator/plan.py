@@ -1,12 +1,10 @@
-"""All that can be worked out from the config before a quake. Slow for many sites, so it can run in a thread."""
+"""All that can be worked out before a quake. Slow for many sites, so it may run in a thread."""
 
 import socket
 
-from eew.assess import Assessor
 from eew.errors import InputError
 from eew.shindo import Shindo
 from eew.site import SiteList
-from eew.traveltime import TravelTimes
 from translator.config import TranslatorConfig
 from translator.routes import Selection, roster
 
@@ -16,7 +14,7 @@ class Plan:
         self.config = config
         port = f":{config.listen.port}" if config.listen else ""
         self.name = config.name or socket.gethostname()[:56] + port
-        self.assessor = Assessor(sites, config.model, config.distance, TravelTimes.load(config.travel_times))
+        self.assessor = config.assessor(sites)
 
         def select(key: str, number: int, names: tuple[str, ...], threshold: Shindo | None) -> Selection:
             try:

@@ -1,4 +1,4 @@
-"""The running translator: it joins feeds, core, displays and programs. The deciding is in `translator.core`."""
+"""The running translator: feeds in, datagrams and programs out. The deciding is in `translator.core`."""
 
 import asyncio
 from collections.abc import Callable

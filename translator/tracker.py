@@ -1,4 +1,4 @@
-"""Which event a report belongs to, and whether it is news: `(report, now) -> verdict`. No I/O and no clock."""
+"""Which event a report belongs to, and whether it is news: `(report, now) -> verdict`. No I/O."""
 
 import enum
 from dataclasses import dataclass, field
@@ -169,13 +169,14 @@ def _adds_to(report: Report, forms: list[Report]) -> bool:
 
 
 def _facts(report: Report) -> set[object]:
-    return {
+    facts: set[object] = {
         report.warning and "warning",
         *report.warned_areas,
         *report.stations,
         *((area.code, area.intensity) for area in report.areas),
         *((area.code, area.lg_class) for area in report.areas if area.lg_class),
-    } - {False}
+    }
+    return facts - {False}
 
 
 def _source(report: Report) -> tuple[float | None, ...]:

@@ -84,7 +84,7 @@ def _epicentre(report: Report) -> str | None:
 
 def _row(report: Report) -> tuple[object, ...]:
     most = report.max_intensity
-    notes = [word for word in (report.status, report.method) if word != "normal"]
+    notes = [str(word) for word in (report.status, report.method) if word != "normal"]
     notes += [flag for flag in ("warning", "final", "cancelled") if getattr(report, flag)]
     if report.stations:
         notes.append(f"real-time intensity at {len(report.stations)} stations")

@@ -12,7 +12,6 @@ from eew.assess import ALL_MODELS, Assessor
 from eew.ground import TYPICAL_ARV600
 from eew.report import Report
 from eew.site import AnySite, SiteList
-from eew.traveltime import TravelTimes
 from sakibure.commands.decode import Files
 from sakibure.commands.options import AsJson, MaybeConfigFile, Model, position
 from sakibure.messages import MessageFiles
@@ -75,9 +74,7 @@ def translate(
     else:
         site_list = SiteList(load_site_file(sites)) if sites else loaded.require_sites()
     common = loaded.common
-    assessor = Assessor(
-        site_list, model or common.model, common.distance, TravelTimes.load(common.travel_times)
-    )
+    assessor = common.assessor(site_list, model)
 
     messages = MessageFiles(files)
     rows = []

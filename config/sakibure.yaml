@@ -1,0 +1,1 @@
+../sakibure/example.yaml

@@ -1,0 +1,39 @@
+"""`check`: is this config right, and do its devices answer?"""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from eew.errors import InputError
+from eew.health import State
+from sakibure.commands.options import ConfigFile
+from sakibure.terminal import print_table
+
+if TYPE_CHECKING:
+    from sakibure.config import Config
+
+SITES_SHOWN = 50
+_WORDS = {State.OK: "ok", State.NOTICE: "warning", State.FAULT: "FAILED"}
+
+
+def check(
+    config: ConfigFile,
+    fire: Annotated[
+        bool, typer.Option("--fire", help="Also run the lamp and sound test. Contacts are never switched.")
+    ] = False,
+) -> None:
+    """Validate a config, show each site's resolved values, and try each feed and device."""
+    from sakibure.config import load, naming
+    from sakibure.service import run_loop
+    from sakibure.trial import advice, try_everything
+    from translator.plan import Plan
+
+    loaded = load(config)
+    with naming(config):
+        plan = Plan(loaded.translator, loaded.require_sites()) if loaded.translator else None
+    print(f"{config} is valid.\n")
+    _show_sites(loaded)
+    checks = run_loop(try_everything(loaded, plan, fire=fire)) + advice(loaded)
+    print_table(("Part", "Result", "Detail"), [(c.label, _WORDS[c.state], c.detail) for c in checks])
+    if failed := [check.label for check in checks if check.state is State.FAULT]:
+        raise InputError(f"{config}: failed: {', '.join(failed)}")

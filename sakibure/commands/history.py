@@ -1,0 +1,203 @@
+"""`history` and `what-if`: the journal."""
+
+import base64
+import sys
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import msgspec
+import typer
+
+from eew.records import Kind
+from eew.report import JST
+from sakibure.commands.options import AsCsv, AsJson, ConfigFile
+from sakibure.export import write_csv
+from sakibure.terminal import print_json, print_table
+
+if TYPE_CHECKING:
+    from translator.journal import Entry
+
+TABLE_ROWS = 200
+
+Time = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Such as 2026-01-31 or '2026-01-31 09:00', in JST.")
+]
+
+
+def history(
+    config: ConfigFile,
+    events: Annotated[bool, typer.Option("--events", help="One line for each event.")] = False,
+    event: Annotated[str | None, typer.Option(metavar="ID", help="Only this event.")] = None,
+    kind: Annotated[list[Kind] | None, typer.Option(help="Only this kind; may be repeated.")] = None,
+    source: Annotated[str | None, typer.Option(metavar="NAME", help="Only this feed or output.")] = None,
+    since: Time = None,
+    until: Time = None,
+    last: Annotated[
+        int | None,
+        typer.Option(min=1, max=10**9, metavar="N", help=f"Only the last N. A table shows {TABLE_ROWS}."),
+    ] = None,
+    json: AsJson = False,
+    csv: AsCsv = False,
+) -> None:
+    """List, filter and export the journal: messages, forecasts, decisions, output results and faults."""
+    from sakibure.config import load
+    from sakibure.past import Past
+
+    if json and csv:
+        raise typer.BadParameter("give --json or --csv, not both")
+    past = Past(load(config, translator=False, display=False))
+    last = last or (None if json or csv or event else TABLE_ROWS)
+    filters = {
+        "event_id": event,
+        "since_unix_s": _unix_s(since, "--since"),
+        "until_unix_s": _unix_s(until, "--until"),
+    }
+    lines: Iterable[dict[str, Any]]
+    if events:
+        header = [
+            "time",
+            "event_id",
+            "status",
+            "reports",
+            "epicentre",
+            "magnitude",
+            "shindo",
+            "site",
+            "fired",
+        ]
+        lines = _events(past.entries(kinds=[Kind.MESSAGE, Kind.FORECAST, Kind.OUTPUT], **filters))
+    else:
+        header = ["time", "kind", "source", "reason", "event_id", "status", "summary", *["message"] * csv]
+        lines = map(_line, past.entries(kinds=kind or (), source=source, last=last, **filters))
+    if last:
+        lines = list(lines)[-last:]
+    if json:
+        for line in lines:
+            print_json(line)
+        return
+    rows = ([_cell(line[key]) for key in header] for line in lines)
+    if csv:
+        write_csv(rows, header, sys.stdout.buffer)
+    else:
+        print_table([key.replace("_id", "").replace("time", "time (JST)") for key in header], rows)
+
+
+def what_if(
+    event: Annotated[str, typer.Argument(metavar="EVENT", help="An ID from `sakibure history --events`.")],
+    config: ConfigFile,
+    other: Annotated[
+        Path | None, typer.Option("--with", metavar="FILE", help="The config to try. Default: -c.")
+    ] = None,
+    json: AsJson = False,
+) -> None:
+    """Run a journalled event against a config, and show what would have fired. No output is driven."""
+    from display.config import DisplayConfig
+    from sakibure.config import load
+    from sakibure.past import Past
+    from sakibure.rehearsal import Rehearsal
+    from translator.plan import Plan
+
+    messages = Past(load(config, translator=False, display=False)).messages(event)
+    tried = load(other or config, translator=False, sites=True)
+    rehearsal = Rehearsal(Plan(tried.common, tried.require_sites()), tried.display or DisplayConfig())
+    for message in messages:
+        rehearsal.receive(message.data, message.feed, message.then)
+    rehearsal.finish()
+
+    header = ("at_s", "serial", "output", "reason", "stage", "shindo", "site", "grace_s")
+    rows = []
+    for moment in rehearsal.moments:
+        decision, alert = moment.decision, moment.demand.alert
+        grace_s = None if alert is None or alert.arrival_at is None else alert.arrival_at - moment.at_s
+        told = (str(moment.demand.stage), alert and alert.shindo, alert and alert.site, grace_s)
+        rows.append((moment.at_s, moment.serial, moment.output, decision.reason, *told))
+    if json:
+        for row in rows:
+            print_json(dict(zip(header, row, strict=True)))
+    else:
+        print_table(header, rows)
+
+
+def _unix_s(text: str | None, option: str) -> float | None:
+    if text is None:
+        return None
+    try:
+        moment = datetime.fromisoformat(text.replace("/", "-"))
+        return moment.replace(tzinfo=moment.tzinfo or JST).timestamp()
+    except ValueError:
+        raise typer.BadParameter(
+            f"{text!r} is not a time, such as '2026-01-31 09:00'", param_hint=option
+        ) from None
+
+
+def _line(entry: "Entry") -> dict[str, Any]:
+    from sakibure.log import describe_detail
+
+    stamp, record = entry
+    status = "drill" if record.drill else "test" if record.reason == "test" and record.body else "normal"
+    return {
+        "time": datetime.fromtimestamp(stamp.unix_s, JST),
+        "kind": record.kind,
+        "source": record.source,
+        "reason": record.reason,
+        "event_id": record.event_id,
+        "status": status,
+        "summary": describe_detail(record),
+        "detail": _named_sites(dict(record.detail)) if record.kind is Kind.FORECAST else record.detail,
+        **_message(record.body),
+    }
+
+
+def _named_sites(detail: dict[str, Any]) -> dict[str, Any]:
+    from eew.wire import SiteRow
+
+    return detail | {
+        "sites": [dict(zip(SiteRow.__struct_fields__, row, strict=False)) for row in detail["sites"]]
+    }
+
+
+def _message(body: bytes | None) -> dict[str, str | None]:
+    """As text to read; and, where that is not exact, as base64 too."""
+    try:
+        return {"message": body and body.decode() or None}
+    except UnicodeDecodeError as error:
+        return {
+            "message": error.object.decode("cp932", "replace"),
+            "message_base64": base64.b64encode(error.object).decode(),
+        }
+
+
+def _events(entries: Iterator["Entry"]) -> list[dict[str, Any]]:
+    from eew import wire
+    from eew.names import epicentre_name
+    from translator.tracker import Verdict
+
+    events: dict[tuple[str, bool], dict[str, Any]] = {}
+    for stamp, record in entries:
+        if record.event_id is None:
+            continue
+        blank = dict.fromkeys(("epicentre", "magnitude", "shindo", "site")) | {"reports": 0, "fired": []}
+        head = {"time": datetime.fromtimestamp(stamp.unix_s, JST), "event_id": record.event_id}
+        status = "drill" if record.drill else "normal"
+        line = events.setdefault((record.event_id, record.drill), head | {"status": status} | blank)
+        if record.kind is Kind.MESSAGE:
+            line["reports"] += record.reason in (Verdict.NEW, Verdict.UPDATE)
+            line["status"] += " cancelled" * (record.reason == Verdict.CANCEL)
+        elif record.kind is Kind.FORECAST:
+            quake = msgspec.convert(record.detail["quake"], wire.Quake)
+            worst = msgspec.convert(record.detail["sites"][0], wire.SiteRow)
+            line["epicentre"] = epicentre_name(quake.epicentre_code) if quake.epicentre_code else None
+            line["magnitude"] = quake.magnitude
+            if worst.shindo and (line["shindo"] is None or worst.shindo > line["shindo"]):
+                line["shindo"], line["site"] = worst.shindo, worst.site
+        elif record.reason == "done" and record.source not in line["fired"]:
+            line["fired"].append(record.source)
+    return list(events.values())
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S.%f}"[:-3]
+    return ", ".join(value) if isinstance(value, list) else value

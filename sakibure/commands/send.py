@@ -1,0 +1,138 @@
+"""`send` and `scenarios`: drills and replays."""
+
+import asyncio
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from eew.errors import InputError
+from eew.network import Address, Secret
+from eew.shindo import Shindo
+from sakibure.commands.options import MaybeConfigFile, position
+from sakibure.terminal import print_table
+
+if TYPE_CHECKING:
+    from sakibure.config import Config
+    from sender import Scenario, Step
+
+
+def send(
+    what: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="WHAT", help="A name from `sakibure scenarios`, a YAML scenario, a file or a folder."
+        ),
+    ] = None,
+    to: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="HOST:PORT",
+            help="A translator; may be repeated. Default: the config's, or 127.0.0.1:8740.",
+        ),
+    ] = None,
+    config: MaybeConfigFile = None,
+    key_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The translator's key. Default: the config's.")
+    ] = None,
+    at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="Make up a quake here.")] = None,
+    depth_km: Annotated[float, typer.Option(min=0, max=700, metavar="KM", help="With --at.")] = 10,
+    magnitude: Annotated[float, typer.Option(min=2, max=9.9, metavar="M", help="With --at.")] = 7.0,
+    aim: Annotated[
+        str | None, typer.Option(metavar="SITE", help="Make up a quake for this site of -c.")
+    ] = None,
+    shindo: Annotated[str, typer.Option(metavar="CLASS", help="With --aim: the site's intensity.")] = "6-",
+    seconds: Annotated[
+        float, typer.Option(min=0, max=120, metavar="S", help="With --aim: the countdown.")
+    ] = 20,
+    event: Annotated[
+        str | None, typer.Option(metavar="ID", help="Replay this event from the journal of -c.")
+    ] = None,
+    speed: Annotated[float, typer.Option(metavar="N", help="Shorten the gaps N times.")] = 1,
+    as_real: Annotated[
+        bool, typer.Option("--as-real", help="Keep the status: contacts and webhooks will act.")
+    ] = False,
+    as_is: Annotated[
+        bool, typer.Option("--as-is", help="Send the bytes unchanged, old times and all.")
+    ] = False,
+) -> None:
+    """Send a drill: moved to now, with a new event ID, and marked as a drill.
+
+    Give one of WHAT, --at, --aim and --event.
+    """
+    import sender
+    from sakibure.clock import SystemClock
+    from sakibure.config import Config, load
+    from sakibure.drills import open_sender
+    from sakibure.past import Past
+
+    if sum(choice is not None for choice in (what, at, aim, event)) != 1:
+        raise typer.BadParameter("give one of WHAT, --at, --aim and --event")
+    if (aim is not None or event is not None) and not config:
+        raise typer.BadParameter("--aim and --event need -c FILE")
+    if not speed > 0:
+        raise typer.BadParameter("must be above 0", param_hint="--speed")
+    loaded = Config(Path())
+    if config:
+        loaded = load(config, translator=False, display=False, sites=aim is not None, listener=not key_file)
+    addresses = _addresses(to, loaded)
+    key = Secret.from_file(key_file) if key_file else loaded.common.key
+
+    if what is not None:
+        scenario = sender.load(what, as_is=as_is)
+    elif at is not None:
+        scenario = sender.made_up(*position(at, "--at"), depth_km, magnitude)
+    elif aim is not None:
+        scenario = _aimed(loaded, aim, shindo, seconds)
+    else:
+        messages = Past(loaded).messages(str(event))
+        scenario = sender.Scenario.from_messages((m.offset_s, m.data) for m in messages)
+
+    title = scenario.title_en or scenario.name
+    print(
+        f"Sending {title} to {', '.join(map(str, addresses))}; it takes {scenario.duration_s / speed:.0f} s"
+    )
+    with open_sender(addresses, key, SystemClock()) as udp:
+        asyncio.run(sender.play(scenario, udp, speed=speed, as_real=as_real, as_is=as_is, on_sent=_tell))
+
+
+def scenarios() -> None:
+    """List the built-in scenarios."""
+    import sender
+
+    rows = [(s.name, round(s.duration_s), s.title_en) for s in sender.builtin_scenarios()]
+    print_table(("Name", "Seconds", "What it is"), rows)
+
+
+def _addresses(given: list[str] | None, config: "Config") -> list[Address]:
+    if not given:
+        if config.common.listen is None:
+            raise typer.BadParameter("the config's translator has no `listen`", param_hint="--to")
+        return [config.common.listen.reachable]
+    try:
+        return [Address.parse(text) for text in given]
+    except InputError as error:
+        raise typer.BadParameter(str(error), param_hint="--to") from None
+
+
+def _aimed(config: "Config", name: str, shindo: str, seconds: float) -> "Scenario":
+    from eew import settings
+    from eew.site import SiteList
+    from sender.aim import aimed
+
+    sites = config.require_sites()
+    if name not in sites.index:
+        raise InputError(f"{config.path}: there is no site named {name!r}")
+    assessor = config.common.assessor(SiteList([sites.entries[sites.index[name]]]))
+    return aimed(assessor, settings.convert(shindo, Shindo, key="--shindo"), seconds, config.common.latency_s)
+
+
+def _tell(step: "Step") -> None:
+    report = step.report
+    if report is None:
+        what = f"{len(step.data)} bytes"
+    else:
+        magnitude = "" if report.magnitude is None else f", M{report.magnitude:.1f}"
+        news = "cancel" if report.cancelled else f"{report.series} {report.serial or ''}{magnitude}"
+        what = f"{report.status} {report.event_id or ''}: {news}"
+    print(f"{step.offset_s:6.1f} s  {what}", flush=True)

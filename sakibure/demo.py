@@ -1,0 +1,102 @@
+"""The demo: a real translator and display, with a simulated tower and a round of drills."""
+
+import asyncio
+import itertools
+import secrets
+import socket
+import tempfile
+from datetime import datetime
+from pathlib import Path
+
+import sender
+from display.config import SCREEN, DisplayConfig
+from display.outputs.phn import PhnConfig
+from display.service import Display
+from eew.network import Address, Secret
+from eew.report import JST
+from eew.site import Site, SiteList
+from sakibure.appliance import Appliance
+from sakibure.config import Config
+from sakibure.log import Log
+from sakibure.service import serve
+from sender.tower import SimulatedTower, describe
+from translator.config import ForwardConfig, TranslatorConfig
+
+LOOPBACK = "127.0.0.1"
+HOLD_S = 12.0
+PAUSE_S = 10.0  # of calm between two drills
+
+SITES = (
+    Site(name="大阪工場", lat=34.69, lon=135.50, landform="filled_land"),
+    Site(name="東京本社", lat=35.68, lon=139.77),
+    Site(name="仙台支店", lat=38.27, lon=140.87),
+    Site(name="金沢倉庫", lat=36.56, lon=136.66),
+    Site(name="名古屋工場", lat=35.18, lon=136.91),
+    Site(name="高知営業所", lat=33.56, lon=133.53),
+    Site(name="熊本工場", lat=32.80, lon=130.71),
+)
+
+
+async def run_demo(port: int, names: list[str], log: Log) -> None:
+    scenarios = [sender.load(name) for name in names] or list(sender.builtin_scenarios())
+    tower = SimulatedTower(on_change=lambda state: _say(f"Simulated tower: {describe(state)} ({state:02X})"))
+    await tower.start(LOOPBACK)
+    try:
+        with tempfile.TemporaryDirectory(prefix="sakibure-demo-") as folder:
+            config = _config(Path(folder), port, tower.port)
+            appliance = Appliance(config, log, hand_out_token=True)
+            await serve(appliance, beside=lambda: _play_round(appliance, scenarios))
+    finally:
+        await tower.close()
+
+
+def _config(folder: Path, port: int, tower_port: int) -> Config:
+    journal = folder / "journal.sqlite"
+    feed, link = _free(TranslatorConfig().listen), _free(DisplayConfig().listen)
+    translator = TranslatorConfig(
+        name="demo", listen=feed, forward=(ForwardConfig(to=link),), journal=journal
+    )
+    display = DisplayConfig(
+        listen=link,
+        web=Address(LOOPBACK, port),
+        hold_s=HOLD_S,
+        outputs=(PhnConfig(name="simulated tower", host=LOOPBACK, port=tower_port),),
+        journal=journal,
+        token=Secret(secrets.token_urlsafe(16)),
+        drill_to=(feed,),
+    )
+    return Config(Path("demo"), SiteList(SITES), translator, display, translator, (journal,))
+
+
+def _free(usual: Address | None) -> Address:
+    """The usual port if it is free, so that `sakibure send` finds the demo; otherwise any."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as trial:
+        try:
+            trial.bind((LOOPBACK, usual.port if usual else 0))
+        except OSError:
+            trial.bind((LOOPBACK, 0))
+        return Address(*trial.getsockname())
+
+
+async def _play_round(appliance: Appliance, scenarios: list[sender.Scenario]) -> None:
+    display = appliance.display
+    assert display is not None
+    print(f"Sakibure demo. Open http://{display.config.web} in a browser. Ctrl-C stops it.", flush=True)
+    with sender.UdpSender(display.config.drill_to) as udp:
+        for scenario in itertools.cycle(scenarios):
+            _say(f"Drill: {scenario.title_en or scenario.name}")
+            await sender.play(scenario, udp)
+            await _calm(display)
+
+
+async def _calm(display: Display) -> None:
+    """Wait until nothing has been alerting for a while, a drill of the operator's included."""
+    calm_s = 0
+    while calm_s < PAUSE_S:
+        await asyncio.sleep(1)
+        alert = display.alarms.watches[SCREEN].demand(display.clock().monotonic_s).alert
+        calm_s = 0 if alert else calm_s + 1
+
+
+def _say(text: str) -> None:
+    print(f"{datetime.now(JST):%H:%M:%S}  {text}", flush=True)
