@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from eew.errors import InputError
-from sakibure.commands import check, decode, demo, history, init, run, send, translate
+from sakibure.commands import check, decode, demo, history, init, run, send, sites, translate
 from sakibure.terminal import print_error
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ for command in (
     demo.demo,
     init.init,
     check.check,
+    sites.sites,
     run.run,
     run.translator,
     run.display,

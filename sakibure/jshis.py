@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from eew.errors import InputError, describe
 from eew.ground import ARV_RANGE
@@ -57,7 +57,7 @@ def fill_ground(sites: Sequence[Site], path: Path, progress: Progress | None = N
     filled = list(sites)
     for index, code in zip(lacking, codes.tolist(), strict=True):
         if arv400 := search.found.get(code):
-            filled[index] = FilledSite(**asdict(sites[index]) | {"arv400": arv400})
+            filled[index] = replace(FilledSite(**asdict(sites[index])), arv400=arv400)
     return filled
 
 

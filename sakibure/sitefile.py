@@ -92,7 +92,8 @@ _COLUMNS = (
     Column(
         "landform",
         _landform,
-        "微地形区分 微地形 微地形分類 微地形区分名 地形区分 地形分類 地形 landformclass landformtype geomorphology",
+        "微地形区分 微地形 微地形分類 微地形区分名 地形区分 地形分類 地形 "
+        "landformclass landformtype geomorphology",
         vague="地盤 地盤種別 地盤区分 ground terrain",
         resembles="微地形|landform",
     ),

@@ -11,17 +11,18 @@ from sakibure.sheets.sheet import Sheet
 
 
 def readings(data: bytes) -> list[Sheet]:
-    """The text as split by each delimiter, the likeliest first. The right one is that which shows a header."""
+    """The text as split by each delimiter, the likeliest first. The right one shows a header."""
     text = decode_text(data)
     if "\0" in text:
         raise InputError("not a table; allowed: CSV, TSV, xlsx")
-    delimiters = sorted(",\t;|", key=text[:65_536].count, reverse=True)
+    unquoted = re.sub('"[^"]*"', "", text[:65_536])
+    delimiters = sorted(",\t;|", key=unquoted.count, reverse=True)
     length = text.count("\n")
     return [Sheet(_rows(text, delimiter), length, delimiter=delimiter) for delimiter in delimiters]
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    # Strict, because a quote that is never closed would swallow the rows after it. Spaces after one are harmless.
+    # Strict, because a quote left open would swallow the rows after it. Spaces after one do no harm.
     text = re.sub(f'"[ \u3000]+(?=[{delimiter}\n]|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 1

@@ -1,6 +1,6 @@
 """What every file format is reduced to: rows of text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 #: Stands in for a formula that was saved without its result. No real cell holds a NUL.
@@ -12,3 +12,5 @@ class Sheet(NamedTuple):
     length: int | None  #: About how many rows there are.
     name: str | None = None  #: In a workbook.
     delimiter: str | None = None  #: In a text file.
+    #: Cells merged downwards: from the first row's number, to each one's column index and last row.
+    merged: Mapping[int, Mapping[int, int]] = {}

@@ -52,24 +52,24 @@ class Table:
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """An empty cell is left out of the values, and so is one that was refused."""
         width = len(self._header)
+        merged: dict[int, tuple[int, str]] = {}  # by column index: the last row, and the text
         for done, (number, row) in enumerate(self._rows):
             if done % 1000 == 0:
                 self._progress(done, len(self._rows))
             row += [""] * (width - len(row))
             texts = [row[index].strip(_SPACES) for index, _ in self._columns]
+            for index, last in self._sheet.merged.get(number, {}).items():
+                if index < width:
+                    merged[index] = last, row[index].strip(_SPACES)
             if self._is_aside(row, texts):
                 continue
             if self._sheet.delimiter == "," and len(row) > width and "".join(row[width:]).strip():
                 self.refuse(number, "has more cells than the header; put quotes around a value with a comma")
                 continue
-            values = {}
-            for text, (_, column) in zip(texts, self._columns, strict=True):
-                if column.required or (text and text.lower() not in _NOTHING):
-                    try:
-                        values[column.key] = column.parse(_content(text))
-                    except InputError as error:
-                        self.refuse(number, f"{column.key}: {error}")
-            yield number, values
+            for place, (index, _) in enumerate(self._columns if merged else ()):
+                if index in merged and number <= merged[index][0]:
+                    texts[place] = merged[index][1]
+            yield number, self._values(number, texts)
 
     @property
     def header(self) -> Sequence[str]:
@@ -92,6 +92,16 @@ class Table:
             if more := len(self._problems) - len(lines):
                 lines.append(f"and {more:,} more problems")
             raise InputError("\n".join(lines))
+
+    def _values(self, number: int, texts: list[str]) -> dict[str, Any]:
+        values = {}
+        for text, (_, column) in zip(texts, self._columns, strict=True):
+            if column.required or (text and text.lower() not in _NOTHING):
+                try:
+                    values[column.key] = column.parse(_content(text))
+                except InputError as error:
+                    self.refuse(number, f"{column.key}: {error}")
+        return values
 
     def _place(self, column: Column) -> int | None:
         places = [index for index, heading in enumerate(self._header) if column.is_headed(heading)] or [

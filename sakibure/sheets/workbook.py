@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import column_index_from_string
 
 from eew.errors import InputError, describe
 from sakibure.sheets.sheet import NOT_CALCULATED, Sheet
@@ -18,18 +19,23 @@ from sakibure.sheets.sheet import NOT_CALCULATED, Sheet
 MAX_UNPACKED_BYTES = 256 * 1024 * 1024
 
 _NO_RESULT = re.compile(rb"(?:</f>|<f [^<>]*/>)\s*(?:<v\s*/>|<v></v>|</c>)")
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]+(\d{1,7})"')
 
 
 def visible_sheets(data: bytes) -> list[Sheet]:
-    with _reading():
-        may_lack_results = _inspect(data)
-        values = _load(data, data_only=True)
-        formulas = _load(data, data_only=False) if may_lack_results else None
-        return [
-            Sheet(_rows(sheet, formulas and formulas[sheet.title]), sheet.max_row, name=sheet.title)
-            for sheet in values.worksheets
-            if sheet.sheet_state == "visible"
-        ]
+    with _reading(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        _check(archive)
+        sheets, formulas = [], None
+        for sheet in _load(data, data_only=True).worksheets:
+            if sheet.sheet_state != "visible":
+                continue
+            # When it streams, openpyxl tells neither of merged cells nor of formulas that lack a result.
+            xml = archive.read(sheet._worksheet_path)
+            if not formulas and _NO_RESULT.search(xml):
+                formulas = _load(data, data_only=False)
+            rows = _rows(sheet, formulas and formulas[sheet.title])
+            sheets.append(Sheet(rows, sheet.max_row, name=sheet.title, merged=_merged(xml)))
+        return sheets
 
 
 @contextlib.contextmanager
@@ -43,16 +49,20 @@ def _reading() -> Iterator[None]:
         raise InputError(f"cannot be read as a workbook ({cause}); save it again as xlsx or CSV") from None
 
 
-def _inspect(data: bytes) -> bool:
-    """Refuse a zip bomb, and tell whether some formula may have been saved without its result."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = archive.infolist()
-        if not any(re.fullmatch(r"xl/workbook\d*\.xml", part.filename) for part in parts):
-            raise InputError("an archive, but not an xlsx workbook; save the table as xlsx or CSV")
-        # zipfile gives no more of a part than its stated size.
-        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-            raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes")
-        return any(_NO_RESULT.search(archive.read(part)) for part in parts if "worksheets/" in part.filename)
+def _check(archive: zipfile.ZipFile) -> None:
+    parts = archive.infolist()
+    if not any(re.fullmatch(r"xl/workbook\d*\.xml", part.filename) for part in parts):
+        raise InputError("an archive, but not an xlsx workbook; save the table as xlsx or CSV")
+    # This stops a zip bomb: zipfile gives no more of a part than its stated size.
+    if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+        raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes")
+
+
+def _merged(xml: bytes) -> dict[int, dict[int, int]]:
+    merged: dict[int, dict[int, int]] = {}
+    for column, first, last in _MERGED.findall(xml):
+        merged.setdefault(int(first), {})[column_index_from_string(column.decode()) - 1] = int(last)
+    return merged
 
 
 def _load(data: bytes, data_only: bool) -> Any:
@@ -72,11 +82,11 @@ def _rows(values: Any, formulas: Any) -> Iterator[list[str]]:
             yield texts
 
 
-def _cells(sheet: Any) -> Iterator[Any]:
+def _cells(sheet: Any) -> Any:
     if sheet is None:
         return itertools.repeat(())
     sheet.reset_dimensions()  # some programs state too small a size, and rows would be lost
-    return iter(sheet.iter_rows())
+    return sheet.iter_rows()
 
 
 def _text(cell: Any) -> str:

@@ -1,0 +1,95 @@
+"""`sites`: what Sakibure makes of a site list."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from msgspec.structs import asdict
+
+from eew import names
+from eew.ground import TYPICAL_ARV600
+from eew.site import Site, SiteList
+from sakibure.commands.options import AsCsv, AsJson, MaybeConfigFile
+from sakibure.export import write_csv
+from sakibure.jshis import FilledSite, fill_ground
+from sakibure.terminal import print_json, print_table, progress
+
+_HEADER = ("Site", "Lat", "Lon", "arv600", "Ground from", "Correction", "Area", "Area name", "Area from")
+
+
+def sites(
+    config: MaybeConfigFile = None,
+    sites: Annotated[Path | None, typer.Option(metavar="FILE", help="A site list: CSV, TSV or xlsx.")] = None,
+    ground: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="J-SHIS ground data: a CSV file, a zip or a folder.")
+    ] = None,
+    json: AsJson = False,
+    csv: AsCsv = False,
+) -> None:
+    """Show each site's position, amplification and JMA area, and where they came from.
+
+    With --csv, print a clean site list with the J-SHIS values filled in, which then needs no ground file.
+    """
+    from sakibure.config import load, load_site_file, naming
+
+    if json and csv:
+        raise typer.BadParameter("give --json or --csv, not both")
+    if config and not sites:
+        entries = list(load(config, translator=False, display=False, sites=True).require_sites().entries)
+    elif sites and not config:
+        entries = load_site_file(sites)
+    else:
+        raise typer.BadParameter("give the sites by one of -c FILE and --sites FILE")
+    if ground:
+        with naming(ground), progress(f"Reading {ground.name}") as advance:
+            entries = fill_ground(entries, ground, advance)
+
+    if csv:
+        write_csv(
+            (list(asdict(site).values()) for site in entries), Site.__struct_fields__, sys.stdout.buffer
+        )
+    elif json:
+        for line in _lines(SiteList(entries)):
+            print_json(line)
+    else:
+        print_table(_HEADER, map(_row, _lines(SiteList(entries))))
+
+
+def _lines(sites: SiteList) -> Iterator[dict[str, Any]]:
+    for site, area in zip(sites.entries, sites.areas, strict=True):
+        yield {
+            "site": site.name,
+            "lat": site.lat,
+            "lon": site.lon,
+            "arv600": site.ground,
+            "ground_from": _ground_from(site),
+            "correction": site.correction,
+            "area": area,
+            "area_name": names.area_name(area),
+            "area_from": area and ("given" if site.area else "position"),
+            "period_s": site.period_s,
+            "floors": site.floors,
+        }
+
+
+def _ground_from(site: Site) -> str | None:
+    if isinstance(site, FilledSite):
+        return "jshis"
+    given = (key for key in ("arv600", "arv400", "avs30", "landform") if getattr(site, key) is not None)
+    return next(given, None)
+
+
+def _row(line: dict[str, Any]) -> list[object]:
+    return [
+        line["site"],
+        f"{line['lat']:.5f}",
+        f"{line['lon']:.5f}",
+        line["arv600"] and f"{line['arv600']:.2f}",
+        line["ground_from"] or f"unknown (typical: {TYPICAL_ARV600:g})",
+        f"{line['correction']:+.2f}" if line["correction"] else None,
+        line["area"],
+        line["area_name"] or (line["area"] and "not in JMA's table"),
+        line["area_from"],
+    ]
