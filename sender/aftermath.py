@@ -56,7 +56,8 @@ def aftermath(
     # The larger the quake, the more slowly its response falls off with period.
     spectrum = 1.5 * np.array(BANDS) ** min(0.0, 0.6 * (source.magnitude - 8.3))
     sva = {code: (pgv * spectrum).round(1) for code, pgv in zip(known, shaking.pgv_cms, strict=True)}
-    if listed := {code: sva[code] for code in classes if _lg_class(sva[code].max())}:
+    measuring = [code for codes in _by_area(list(classes)).values() for code in codes[::4]]  # Few do.
+    if listed := {code: sva[code] for code in measuring if _lg_class(sva[code].max())}:
         files["VXSE62.xml"] = encode_vxse62(quake, event_id, issued, classes, listed)
 
     if max(classes.values(), default=Shindo.ZERO) >= Shindo.FIVE_LOWER:

@@ -6,7 +6,7 @@
         product.for_sites(sites)         # one JSON line for each site
         product.raster()                 # a map layer, or None
 
-Importing this package loads neither numpy nor lxml. The rest is in its modules: `parts` (split maps),
+Importing this package loads only the sniff. The rest is in its modules: `parts` (split maps),
 `matching` (which event, which revision), `feed` (JMA's Atom feed), `raster` (PNG and GeoJSON).
 """
 

@@ -18,15 +18,16 @@ from eew.formats.packing import gunzip
 from eew.products import bufr
 from eew.products.landslide import decode_landslide
 from eew.products.product import Product
-from eew.products.sniff import GZIP, HEADING, XML
+from eew.products.sniff import GZIP, HEADING, XML, is_product
 from eew.products.telegram import decode_telegram
 
 MAX_BYTES = 17 * 1024 * 1024  #: BUFR cannot state a length above 16 MiB.
 MAX_WAITING_BYTES = 48 * 1024 * 1024
-MAX_WAITING_PARTS = 256
+MAX_WAITING_PARTS = 128
 MAX_WAIT_S = 600.0
 
 _MAX_ORDERS = 120  # Every order of five unnumbered middle parts.
+_MAX_MAPS = 8  # The newest first parts that a later part is tried with.
 _MAX_STEPS = 2000
 _MAX_PADDING = 8
 _NAMED_HEADING = re.compile(r"(IXAC4[01])[ _-]?RJTD[ _-]?(\d{6})(?!\d)")
@@ -80,7 +81,12 @@ class Assembler:
         parts = _split(data, name)
         first = parts[0]
         if len(parts) == 1 and first.index == 0 and not 8 <= len(first.body) < first.length:
-            return bufr.decode_bufr(first.body)
+            product = bufr.decode_bufr(first.body)
+            # What waited as a first part may have been this map, read while it was still being written.
+            self._waiting = {
+                p: since for p, since in self._waiting.items() if not first.body.startswith(p.body)
+            }
+            return product
         for part in parts:
             self._waiting.pop(part, None)
             self._waiting[part] = now_s
@@ -126,7 +132,7 @@ class Assembler:
 
     def _assemble(self, new: _Part) -> Product | None:
         firsts = [new] if new.index == 0 else []
-        firsts += [part for part in self._waiting if part.index == 0 and new.fits(part)]
+        firsts += [part for part in reversed(self._waiting) if part.index == 0 and new.fits(part)][:_MAX_MAPS]
         orders = (order for first in firsts for order in self._orders(first))
         fault = None
         for order in itertools.islice(orders, _MAX_ORDERS):
@@ -138,8 +144,10 @@ class Assembler:
                 if new in order and all(part.heading or part.stem for part in rest):
                     fault = error
                 continue
-            for part in order:
-                self._waiting.pop(part, None)
+            # Damaged versions of these parts are done with too.
+            places = {(part.index, part.heading, part.stem) for part in order if part.heading or part.stem}
+            for part in [p for p in self._waiting if p in order or (p.index, p.heading, p.stem) in places]:
+                del self._waiting[part]
                 self._used.append(hash(part))
             return product
         if fault:
@@ -184,7 +192,8 @@ def decode_whole(data: bytes) -> Product:
     assembler = Assembler()
     product = assembler.add(data)
     if product is None:
-        raise DecodeError(assembler.missing()[0])
+        unknown = f"not BUFR, GRIB2 or a JMA telegram: it begins {data[:16]!r}"
+        raise DecodeError(assembler.missing()[0] if is_product(data) else unknown)
     return product
 
 

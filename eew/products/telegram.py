@@ -15,6 +15,7 @@ from eew.products.sniff import TITLES
 from eew.products.tsunami import Tsunami, TsunamiArea
 from eew.shindo import Shindo
 
+MAX_TAGS = 500_000  #: A VXSE53 that lists every station has about 60,000.
 MAX_STATIONS = 20_000  #: Japan has about 4,400.
 
 _NUMBER = r"([+-]\d{1,9}(?:\.\d+)?)"
@@ -24,6 +25,9 @@ _SILENT = "未入電"  # In "thought to be 5-lower or more, but no data has come
 
 
 def decode_telegram(data: bytes) -> Product:
+    # The parsed tree takes some hundred bytes for each tag or attribute, however short.
+    if data.count(b"<") + data.count(b"=") > MAX_TAGS:
+        raise DecodeError(f"XML with more than the limit of {MAX_TAGS:,} tags and attributes")
     root = parse(data)
     title = text(root, "Control/Title")
     if title not in TITLES:
