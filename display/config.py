@@ -6,7 +6,9 @@ from msgspec import Struct
 
 from display.outputs import AnyOutputConfig
 from display.outputs.base import OutputConfig
+from display.outputs.sound import SoundConfig
 from display.rules import HoldSeconds, Rule
+from display.subscriber import SubscribeConfig
 from eew.errors import InputError
 from eew.gate import require_guard
 from eew.network import Address, Name, Network, Secret
@@ -19,6 +21,7 @@ class DisplayConfig(Struct, frozen=True, kw_only=True):
     listen: Address = Address("127.0.0.1", 8741)
     allow: tuple[Network, ...] = ()
     key: Secret | None = None
+    subscribe: tuple[SubscribeConfig, ...] = ()  #: MQTT brokers to which translators publish.
     translators: tuple[Name, ...] = ()  #: Missed even if they have never been heard.
     hold_s: HoldSeconds = 60.0
     outputs: tuple[AnyOutputConfig, ...] = ()
@@ -37,11 +40,16 @@ class DisplayConfig(Struct, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         require_guard(self.listen, self.allow, self.key)
+        if not self.key and not all(entry.broker.address.is_loopback for entry in self.subscribe):
+            raise InputError("subscribing at a broker on another machine needs a `key`")
         if SCREEN in self.named_outputs():
             raise InputError(f"an output cannot be called {SCREEN!r}")
 
     def named_outputs(self) -> dict[str, OutputConfig]:
-        return by_name([(output.name, output.kind, output) for output in self.outputs])
+        outputs: list[OutputConfig] = list(self.outputs)
+        if self.sound and not any(isinstance(output, SoundConfig) for output in outputs):
+            outputs.append(SoundConfig(optional=True))
+        return by_name([(output.name, output.kind, output) for output in outputs])
 
     def rules(self) -> dict[str, Rule]:
         return {**self.named_outputs(), SCREEN: self.screen}

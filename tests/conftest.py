@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.rig import Rig
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile(
@@ -20,6 +22,14 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs the reference material in ../shared")
     return SHARED
+
+
+@pytest.fixture
+def rig(tmp_path):
+    """A config, a tower and the means to start real processes; see `tests.rig.Rig`."""
+    rig = Rig(tmp_path)
+    yield rig
+    rig.close()
 
 
 @pytest.hookimpl(wrapper=True)
