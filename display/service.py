@@ -11,6 +11,7 @@ from display.config import DisplayConfig
 from display.rules import Level, Stage
 from display.runner import Runner
 from display.status import Translators
+from display.subscriber import Subscriber
 from eew import wire
 from eew.clock import Now
 from eew.errors import DecodeError, InputError, describe
@@ -36,6 +37,7 @@ class Display(asyncio.DatagramProtocol):
         self.alarms = Alarms(config.rules(), config.hold_s)
         self.translators = Translators(config.translators)
         self.runners: dict[str, Runner] = {}
+        self.subscribers: list[Subscriber] = []
         self.checks: list[Check] = []  #: As of the last tick.
         #: The latest output results, each with its monotonic time.
         self.actions: collections.deque[tuple[float, Record]] = collections.deque(maxlen=MAX_ACTIONS)
@@ -65,6 +67,7 @@ class Display(asyncio.DatagramProtocol):
         self.runners = {
             name: Runner(name, c, self._record_action) for name, c in self.config.named_outputs().items()
         }
+        await self._subscribe()
         self._tick()
         self._ticker = asyncio.create_task(self._keep_ticking(), name="display")
 
@@ -73,6 +76,7 @@ class Display(asyncio.DatagramProtocol):
             self._transport.close()
         if self._ticker:
             self._ticker.cancel()
+        await asyncio.gather(*(part.stop() for part in self.subscribers))
         await asyncio.gather(*(runner.stop() for runner in self.runners.values()))
         self._save_marks()
 
@@ -97,19 +101,20 @@ class Display(asyncio.DatagramProtocol):
             n: Runner(n, c, self._record_action) for n, c in wanted.items() if n not in self.runners
         }
         self._act(decisions, now)
+        await self._subscribe()
 
     def datagram_received(self, data: bytes, addr: tuple[str, int]) -> None:
         self.receive(data, addr[0])
 
-    def receive(self, data: bytes, host: str | None) -> None:
-        """One message from a translator. `host` is `None` where it did not come over UDP."""
+    def receive(self, data: bytes, host: str | None) -> wire.AnyMessage | None:
+        """The message, if it was accepted. `host` is `None` where it did not come over UDP."""
         now = self.clock()
         try:
             message = wire.decode(self._gate.admit(data, host, now))
         except DecodeError as error:
             self.counts["rejected"] += 1
             self.ledger.record(Record.of_rejection("display", str(error), data, host or ""))
-            return
+            return None
         self.counts["accepted"] += 1
         if isinstance(message, wire.Update):
             self._marks_due = True
@@ -120,6 +125,7 @@ class Display(asyncio.DatagramProtocol):
             self.translators.receive(message, now)
             if isinstance(message, wire.Health):
                 self._settled_at = min(self._settled_at, now.monotonic_s + TICK_S)
+        return message
 
     def silence(self, operator: str) -> None:
         self.ledger.record(Record(Kind.OPERATOR, operator, "silence"))
@@ -139,6 +145,14 @@ class Display(asyncio.DatagramProtocol):
         now = self.clock().monotonic_s
         self._testing_until = now + TEST_S
         self._act([], now)
+
+    async def _subscribe(self) -> None:
+        before = {subscriber.config: subscriber for subscriber in self.subscribers}
+        self.subscribers = [
+            before.pop(config) if config in before else Subscriber(config, self.receive, self.clock)
+            for config in self.config.subscribe
+        ]
+        await asyncio.gather(*(subscriber.stop() for subscriber in before.values()))
 
     def _act(self, decisions: Decisions, now: float) -> None:
         for name, runner in self.runners.items():
@@ -167,6 +181,7 @@ class Display(asyncio.DatagramProtocol):
     def _tick(self) -> None:
         now = self.clock()
         own = [runner.check() for runner in self.runners.values()] + self.ledger.checks()
+        own += [subscriber.check() for subscriber in self.subscribers]
         self.checks = self.translators.checks(now) + own + self._unknown_sites()
         self._fault = any(check.state is State.FAULT for check in self.checks)
         self._act(self.alarms.tick(now.monotonic_s), now.monotonic_s)
@@ -179,8 +194,15 @@ class Display(asyncio.DatagramProtocol):
     def _unknown_sites(self) -> list[Check]:
         """An output that names a site which no translator sends would never fire."""
         checks = []
+        # A branch gets only a part of each roster, so for it time has to tell.
+        branch = self.subscribers and all(s.config.sites and s.has_roster for s in self.subscribers)
+        sent = self.translators.sites() if branch else None
         for name, watch in self.alarms.watches.items():
-            if missing := self.translators.lacking(watch.sites):
+            if (
+                missing := sorted(watch.sites - sent.keys())
+                if sent
+                else self.translators.lacking(watch.sites)
+            ):
                 checks.append(Check("sites", name, State.FAULT, f"no translator sends {missing[0]}"))
         return checks
 

@@ -1,12 +1,15 @@
 """The `translator` section of the config file."""
 
+import importlib.util
 import shutil
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Self
 
 from msgspec import Meta, Struct
+from msgspec.structs import force_setattr
 
 from eew.assess import Assessor, Distance
+from eew.broker import Broker
 from eew.errors import InputError
 from eew.gate import require_strong
 from eew.network import Address, Name, Network, Secret
@@ -20,23 +23,35 @@ from translator.feeds.base import FeedConfig, HeartbeatSeconds
 from translator.feeds.udp import UdpConfig
 
 ClockMode = Literal["auto", "trusted", "untrusted"]
+Topic = Annotated[str, Meta(max_length=200, pattern=r"^[\w.-]+(?:/[\w.-]+)*\Z")]
 
 
 class ForwardConfig(Struct, frozen=True, kw_only=True):
     shorthand: ClassVar[str] = "to"
 
-    to: Address
+    to: Address | None = None  #: A display; or
+    broker: Broker | None = None  #: an MQTT broker, at which any number of displays subscribe.
+    topic: Topic = "sakibure/eew"
     sites: tuple[str, ...] = ()  #: Empty: every site.
     threshold: Shindo | None = None  #: A site is sent once it has reached this, or is under JMA's warning.
     key: Secret | None = None  #: `None`: the translator's.
 
     def __post_init__(self) -> None:
         require_strong(self.key)
+        if (self.to is None) == (self.broker is None):
+            raise InputError("needs either `to` or `broker`")
+        if self.broker and importlib.util.find_spec("aiomqtt") is None:
+            raise InputError("needs aiomqtt; install it with: pip install 'sakibure[mqtt]'")
 
     def __str__(self) -> str:
-        return str(self.to)
+        return str(self.broker.address if self.broker else self.to)
 
     def create(self) -> Destination:
+        if self.broker:
+            from translator.mqtt import MqttDestination
+
+            return MqttDestination(self.broker, self.topic, self.key)
+        assert self.to
         return UdpDestination(self.to)
 
 
@@ -90,6 +105,9 @@ class TranslatorConfig(Struct, frozen=True, kw_only=True):
         require_strong(self.key)
         if not self.named_feeds():
             raise InputError("needs `listen` or at least one of `feeds`")
+        for forward in self.forward:
+            if forward.broker and forward.key is None:
+                force_setattr(forward, "key", self.key)  # it seals each site's share itself
 
     def assessor(self, sites: SiteList, model: str | None = None) -> Assessor:
         return Assessor(sites, model or self.model, self.distance, TravelTimes.load(self.travel_times))

@@ -1,6 +1,6 @@
 """What every feed implements. A runner gives each its own task, retries, heartbeat deadline and fault."""
 
-from typing import Annotated, Protocol
+from typing import Annotated, ClassVar, Protocol
 
 from msgspec import Meta, Struct
 
@@ -22,9 +22,13 @@ class FeedError(Exception):
 class Inbox(Protocol):
     """A feed's way into the translator."""
 
+    name: str
     ledger: Ledger
 
     def now(self) -> Now: ...
+
+    def waiting(self, cause: str) -> None:
+        """The feed is listening, but has yet to hear anything that shows it works."""
 
     def connected(self) -> None:
         """The feed is up: its fault clears, and its heartbeat deadline starts."""
@@ -32,11 +36,11 @@ class Inbox(Protocol):
     def heartbeat(self, unix_s: float | None = None) -> None:
         """A sign of life, with the service's own time if it gave one."""
 
-    def deliver(self, data: bytes, *, pushed: bool = True, peer: str = "") -> None:
-        """One message in any format that `eew` reads. Never raises. A valid one is a heartbeat too.
+    def deliver(self, data: bytes, *, pushed: bool = True, peer: str = "") -> bool:
+        """One message in any format that `eew` reads. Never raises. True if valid, which is a heartbeat too.
 
         `pushed` is false for what a feed hands out on connecting, which may be days old: that is
-        always judged by its age, by the service's time where a heartbeat gave it.
+        always judged by its age. Without a trusted clock it waits for a heartbeat with the service's time.
         """
 
     def reject(self, data: bytes, cause: str, peer: str = "") -> None: ...
@@ -59,6 +63,8 @@ class Feed:
 
 class FeedConfig(Struct, frozen=True, kw_only=True, tag_field="type"):
     """The keys that every feed has. A subclass adds its `tag` and its own."""
+
+    free: ClassVar[bool] = False  #: Costs nothing and promises nothing, so it should not be the only feed.
 
     name: Name | None = None
     drills: bool = False  #: Pass on the drills that this feed carries.

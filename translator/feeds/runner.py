@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import random
+from collections import deque
 from collections.abc import Callable
 
 from eew.clock import Now
@@ -15,13 +16,18 @@ from translator.intake import Intake
 log = logging.getLogger(__name__)
 
 FIRST_RETRY_S = 0.5
-LONGEST_RETRY_S = 30.0
+LONGEST_RETRY_S = 10.0
 #: A connection that lasted this long starts the back-off again; one that drops at once does not.
 STEADY_S = 30.0
 #: A feed may take this long to connect, or to come back, before it is a fault.
 GRACE_S = 2.0
 CONNECT_S = 20.0
 CLOSE_S = 2.0
+#: Silence is a fault at `heartbeat_s`, but a stalled connection gets this many times as long to recover:
+#: what it still holds would be lost with it.
+PATIENCE = 2
+MAX_UNJUDGED = 32
+_BELIEVABLE_UNIX_S = (1e9, 7e9)
 
 
 def retry_pause_s(failures: int) -> float:
@@ -40,6 +46,7 @@ class FeedRunner:
         self._heard_at = clock().monotonic_s
         self._down: tuple[float, str] | None = (self._heard_at, "not connected yet")
         self._service_time: tuple[float, float] | None = None  # monotonic, and the service's Unix time
+        self._unjudged: deque[bytes] = deque(maxlen=MAX_UNJUDGED)  # waiting for the service's time
         self._deadline: asyncio.Timeout | None = None
         self._task: asyncio.Task[None] | None = None
 
@@ -61,10 +68,14 @@ class FeedRunner:
         now = self.now().monotonic_s
         if self._down:
             since, cause = self._down
-            return Check("feed", self.name, State.FAULT if now - since > GRACE_S else State.NOTICE, cause)
-        if self.config.heartbeat_s and now - self._heard_at > self.config.heartbeat_s:
+            return Check("feed", self.name, State.FAULT if now - since >= GRACE_S else State.NOTICE, cause)
+        if self._is_silent(now):
             return Check("feed", self.name, State.FAULT, self._silence())
         return Check("feed", self.name, State.OK, self._intake.standing(self.name))
+
+    def waiting(self, cause: str) -> None:
+        self._down = (self._down[0] if self._down else self._heard_at, cause)
+        self._extend_deadline()
 
     def connected(self) -> None:
         self._down = None
@@ -73,20 +84,28 @@ class FeedRunner:
     def heartbeat(self, unix_s: float | None = None) -> None:
         now = self.now()
         self._heard_at = now.monotonic_s
-        if unix_s is not None:
+        self._extend_deadline()
+        if unix_s is not None and _BELIEVABLE_UNIX_S[0] < unix_s < _BELIEVABLE_UNIX_S[1]:
             self._service_time = (now.monotonic_s, unix_s)
             self._intake.clock_watch.compare(self.name, unix_s, now)
-        if self._deadline and not self._deadline.expired():
-            limit_s = self.config.heartbeat_s if self._feed.reconnects else None
-            self._deadline.reschedule(limit_s and asyncio.get_running_loop().time() + limit_s)
+            while self._unjudged:
+                self.deliver(self._unjudged.popleft(), pushed=False)
 
-    def deliver(self, data: bytes, *, pushed: bool = True, peer: str = "") -> None:
+    def deliver(self, data: bytes, *, pushed: bool = True, peer: str = "") -> bool:
         now = self.now()
         if not (pushed or now.trusted):
-            at, unix_s = self._service_time or (now.monotonic_s, now.unix_s)
+            if self._service_time is None:
+                # By a slow clock, last week's report would look new.
+                self._unjudged.append(data)
+                return False
+            at, unix_s = self._service_time
             now = Now(now.monotonic_s, unix_s + now.monotonic_s - at, trusted=True)
-        if self._intake.receive(data, self.name, now, drills=self.config.drills, pushed=pushed, peer=peer):
+        valid = self._intake.receive(
+            data, self.name, now, drills=self.config.drills, pushed=pushed, peer=peer
+        )
+        if valid:
             self.heartbeat()
+        return valid
 
     def reject(self, data: bytes, cause: str, peer: str = "") -> None:
         self.ledger.record(Record.of_rejection(self.name, cause, data, peer))
@@ -98,8 +117,10 @@ class FeedRunner:
             cause, retry_after_s = await self._one_connection()
             now = self.now().monotonic_s
             failures = 0 if self._down is None and now - began > STEADY_S else failures + 1
-            self._down = (self._down[0] if self._down else now, cause)
-            await asyncio.sleep(max(retry_pause_s(failures), retry_after_s))
+            # A fault for silence stays a fault; it gets no new grace.
+            since = now - GRACE_S if self._is_silent(now) else now
+            self._down = (self._down[0] if self._down else since, cause)
+            await asyncio.sleep(retry_after_s + retry_pause_s(failures))
 
     async def _one_connection(self) -> tuple[str, float]:
         """Why it ended, and the pause that the service asked for."""
@@ -118,6 +139,14 @@ class FeedRunner:
         finally:
             self._deadline = None
         return "the connection was closed", 0.0
+
+    def _extend_deadline(self) -> None:
+        if self._deadline and not self._deadline.expired():
+            limit_s = self.config.heartbeat_s if self._feed.reconnects else None
+            self._deadline.reschedule(limit_s and asyncio.get_running_loop().time() + PATIENCE * limit_s)
+
+    def _is_silent(self, now: float) -> bool:
+        return self.config.heartbeat_s is not None and now - self._heard_at > self.config.heartbeat_s
 
     def _silence(self) -> str:
         return f"silent for more than {self.config.heartbeat_s or CONNECT_S:g} s"

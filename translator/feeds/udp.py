@@ -1,25 +1,39 @@
-"""One telegram or document in each UDP datagram."""
+"""One telegram or document in each UDP datagram: IPv4 or IPv6, to this machine or to a multicast group."""
 
 import asyncio
 import contextlib
 import socket
+import struct
+from ipaddress import IPv4Address, IPv6Address, ip_address
+from typing import Any
 
 from eew.errors import DecodeError, InputError, describe
 from eew.gate import Gate, require_guard
-from eew.network import Address, Network, Secret
-from translator.feeds.base import Feed, FeedConfig, Inbox
+from eew.network import Address, Name, Network, Secret
+from translator.feeds.base import Feed, FeedConfig, FeedError, Inbox
 
 RECEIVE_BUFFER_BYTES = 8 << 20  # rides out a burst of junk; the kernel caps it at net.core.rmem_max
 
 
 class UdpConfig(FeedConfig, frozen=True, kw_only=True, tag="udp"):
     listen: Address
+    interface: Name | None = None  #: On which a multicast group is joined. `None`: the routing table decides.
     allow: tuple[Network, ...] = ()
     key: Secret | None = None
     drills: bool = True  # this is where `sakibure send` sends them
 
     def __post_init__(self) -> None:
         require_guard(self.listen, self.allow, self.key)
+        if self.interface and not self.group:
+            raise InputError("`interface` needs a multicast group in `listen`")
+
+    @property
+    def group(self) -> IPv4Address | IPv6Address | None:
+        try:
+            address = ip_address(self.listen.host)
+        except ValueError:
+            return None
+        return address if address.is_multicast else None
 
     def create(self) -> "Udp":
         return Udp(self)
@@ -37,17 +51,23 @@ class Udp(Feed, asyncio.DatagramProtocol):
         listen = self._config.listen
         self._inbox = inbox
         self._gate = Gate(self._config.allow, self._config.key, inbox.ledger.load(self._marks_key))
+        loop = asyncio.get_running_loop()
         try:
-            self._transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(
-                lambda: self, local_addr=(listen.host, listen.port)
-            )
-        except OSError as error:
+            found = await loop.getaddrinfo(listen.host, listen.port, type=socket.SOCK_DGRAM)
+            # A name such as `localhost` has both kinds of address, and senders try IPv4 first.
+            family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+            self._socket = self._bind(family, address)
+        except (OSError, UnicodeError) as error:
             raise InputError(f"cannot listen on {listen}: {describe(error)}") from None
-        with contextlib.suppress(OSError):
-            listener = self._transport.get_extra_info("socket")
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
+        self._transport, _ = await loop.create_datagram_endpoint(lambda: self, sock=self._socket)
 
     async def run(self, inbox: Inbox) -> None:
+        # Here and not in `open`, since at boot the network may come up after the translator.
+        if group := self._config.group:
+            try:
+                self._join(group)
+            except OSError as error:
+                raise FeedError(f"cannot join {group}: {describe(error)}") from None
         inbox.connected()
         await self._closed.wait()
 
@@ -67,3 +87,30 @@ class Udp(Feed, asyncio.DatagramProtocol):
         self._inbox.deliver(payload, peer=addr[0])
         if self._config.key:
             self._inbox.ledger.save(self._marks_key, self._gate.marks())
+
+    def _bind(self, family: int, address: tuple[Any, ...]) -> socket.socket:
+        listener = socket.socket(family, socket.SOCK_DGRAM)
+        try:
+            with contextlib.suppress(OSError):
+                listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
+            if self._config.group:  # other programs on this machine may listen to it too
+                listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            if family == socket.AF_INET6:
+                listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)  # `::` takes IPv4 as well
+                address = (*address[:3], address[3] or self._interface())
+            listener.bind(address)
+        except OSError:
+            listener.close()
+            raise
+        return listener
+
+    def _join(self, group: IPv4Address | IPv6Address) -> None:
+        if group.version == 4:
+            request = struct.pack("4s4xi", group.packed, self._interface())  # ip_mreqn
+            self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
+        else:
+            request = struct.pack("16sI", group.packed, self._socket.getsockname()[3] or self._interface())
+            self._socket.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_JOIN_GROUP, request)
+
+    def _interface(self) -> int:
+        return socket.if_nametoindex(self._config.interface) if self._config.interface else 0

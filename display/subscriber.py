@@ -1,0 +1,168 @@
+"""A branch's way to its translators: their datagrams, through an MQTT broker.
+
+TOPIC/all           heartbeats and cancels
+TOPIC/sites/NAME    one site's rows
+"""
+
+import asyncio
+import contextlib
+import importlib
+import logging
+import random
+import re
+import secrets
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from urllib.parse import quote
+
+from msgspec import Meta, Struct
+
+from display.outputs.base import require_extra
+from display.status import LOST_S
+from eew import wire
+from eew.broker import Broker
+from eew.clock import Now
+from eew.errors import describe
+from eew.health import Check, State
+from eew.network import Name
+
+if TYPE_CHECKING:
+    import aiomqtt
+
+Topic = Annotated[str, Meta(max_length=200, pattern=r"^[\w.-]+(?:/[\w.-]+)*\Z")]
+Receive = Callable[[bytes, None], wire.AnyMessage | None]
+
+REPLY_S = 3.0
+KEEPALIVE_S = 5
+FIRST_RETRY_S, LONGEST_RETRY_S = 0.25, 2.0
+#: A broker may take this long to connect, or to come back, before it is a fault.
+GRACE_S = 2.0
+#: A translator goes through its list of sites at least this fast.
+ROSTER_ROWS_A_SECOND = 50
+MAX_WAITING = 20_000
+
+# Failures are shown as the broker's fault; the libraries would repeat them at every attempt.
+_quiet = logging.Logger(__name__, logging.CRITICAL)
+
+
+class SubscribeConfig(Struct, frozen=True, kw_only=True):
+    shorthand: ClassVar[str] = "broker"
+
+    broker: Broker
+    topic: Topic = "sakibure/eew"
+    sites: tuple[Name, ...] = ()  #: Empty: every site.
+
+    def __post_init__(self) -> None:
+        require_extra("aiomqtt", "mqtt")
+
+    def topics(self) -> list[str]:
+        names = [re.sub(r"[^\w.-]+", lambda match: quote(match[0], safe=""), site) for site in self.sites]
+        return [f"{self.topic}/sites/{name}" for name in names or ["+"]] + [f"{self.topic}/all"]
+
+
+class Subscriber:
+    def __init__(self, config: SubscribeConfig, receive: Receive, clock: Callable[[], Now]) -> None:
+        self.config = config
+        self._receive = receive
+        self._clock = clock
+        self._down: tuple[float, str] | None = (clock().monotonic_s, "not connected yet")
+        self._heard_at = 0.0  # from any translator
+        self._hearing_since = 0.0  # without a break
+        self._sites_heard_at: dict[str, float] = {}
+        self._longest_roster = 0
+        self._task = asyncio.create_task(self._keep_connected(), name="subscribe")
+
+    async def stop(self) -> None:
+        self._task.cancel()
+        await asyncio.wait([self._task], timeout=1.0)
+
+    def check(self) -> Check:
+        name, now = str(self.config.broker.address), self._clock().monotonic_s
+        if self._down:
+            since, cause = self._down
+            return Check("broker", name, State.FAULT if now - since > GRACE_S else State.NOTICE, cause)
+        if now - self._heard_at > LOST_S:
+            return Check("broker", name, State.FAULT, f"no translator is heard on {self.config.topic}")
+        # A misspelt name, or a broker's access rules, would otherwise go unnoticed until the quake.
+        for site in self.config.sites:
+            if self._is_overdue(self._sites_heard_at.get(site, 0.0)):
+                return Check("broker", name, State.FAULT, f"no translator sends {site}")
+        return Check("broker", name, State.OK)
+
+    @property
+    def has_roster(self) -> bool:
+        """Whether every site that will ever come has had time to."""
+        return self._is_overdue(0.0)
+
+    def _is_overdue(self, heard_at: float) -> bool:
+        round_s = self._longest_roster / ROSTER_ROWS_A_SECOND
+        return self._heard_at - max(heard_at, self._hearing_since) > LOST_S - 1 + round_s
+
+    async def _keep_connected(self) -> None:
+        options = await asyncio.to_thread(self._load)
+        import aiomqtt
+
+        pause_s = FIRST_RETRY_S
+        while True:
+            began = self._clock().monotonic_s
+            try:
+                await self._one_connection(aiomqtt.Client(**options))
+            except (aiomqtt.MqttError, OSError, ValueError) as error:
+                self._lost(_cause(error))
+            steady = self._clock().monotonic_s - began > KEEPALIVE_S
+            pause_s = FIRST_RETRY_S if steady else min(2 * pause_s, LONGEST_RETRY_S)
+            await asyncio.sleep(pause_s * random.uniform(0.5, 1.0))
+
+    def _load(self) -> dict[str, Any]:
+        importlib.import_module("aiomqtt")
+        return self.config.broker.client_options() | {
+            "identifier": f"sakibure{secrets.token_hex(6)}",
+            "clean_session": True,  # the broker keeps nothing for us while we are away
+            "keepalive": KEEPALIVE_S,
+            "timeout": REPLY_S,
+            "max_queued_incoming_messages": MAX_WAITING,
+            "logger": _quiet,
+        }
+
+    async def _one_connection(self, client: "aiomqtt.Client") -> None:
+        # It connects in a thread, which cannot be stopped: so it is let finish, and then hung up on.
+        connecting = asyncio.create_task(client.__aenter__())
+        try:
+            await asyncio.shield(connecting)
+            answers = await client.subscribe([(topic, 0) for topic in self.config.topics()])
+            if any(getattr(answer, "is_failure", False) for answer in answers):
+                raise PermissionError("the broker refused the subscription")
+            self._down = None
+            self._heard_at = self._hearing_since = self._clock().monotonic_s
+            async for message in client.messages:
+                # Translators retain nothing, so a retained message is somebody's copy of an old one.
+                if not message.retain and isinstance(message.payload, bytes):
+                    self._note(self._receive(message.payload, None))
+        finally:
+            await asyncio.gather(connecting, return_exceptions=True)
+            with contextlib.suppress(Exception):
+                await client.__aexit__(None, None, None)
+
+    def _note(self, message: wire.AnyMessage | None) -> None:
+        if message is None:
+            return
+        now = self._clock().monotonic_s
+        if now - self._heard_at > GRACE_S:
+            self._hearing_since = now
+        self._heard_at = now
+        if isinstance(message, wire.Roster):
+            self._longest_roster = max(self._longest_roster, message.total)
+            self._sites_heard_at |= {row.site: now for row in message.sites if row.site in self.config.sites}
+
+    def _lost(self, cause: str) -> None:
+        # From the last message, so that a connection that hung gets no new grace.
+        self._down = (self._down[0] if self._down else self._heard_at, cause)
+
+
+def _cause(error: Exception) -> str:
+    text = describe(error)
+    if "timed out" in text:
+        return "no answer in time"
+    if text.startswith("Disconnected"):
+        return "the connection was lost"
+    return text.rpartition("] ")[2]  # without `[Errno 111]` or `[code:135]`

@@ -1,0 +1,72 @@
+"""What the feeds on a serial port have in common."""
+
+import asyncio
+import errno
+import importlib
+import os
+from typing import TYPE_CHECKING, Annotated
+
+from msgspec import Meta
+
+from translator.feeds.base import Feed, FeedConfig, FeedError, Inbox
+
+if TYPE_CHECKING:
+    from serial import Serial
+
+CHUNK_BYTES = 4096
+
+
+class PortConfig(FeedConfig, frozen=True, kw_only=True):
+    device: Annotated[str, Meta(min_length=1, max_length=255)]
+    baud: Annotated[int, Meta(ge=50, le=4_000_000)] = 9600
+
+
+class PortFeed(Feed):
+    """The port is opened by name again after any error, which finds an adapter that was unplugged."""
+
+    reconnects = False  # opening a quiet port again mends nothing, and loses what comes meanwhile
+
+    def __init__(self, config: PortConfig) -> None:
+        self._config = config
+
+    def begin(self, inbox: Inbox) -> None:
+        """The port has been opened."""
+        raise NotImplementedError
+
+    def take(self, data: bytes, inbox: Inbox) -> None:
+        """Bytes as they come, cut anywhere."""
+        raise NotImplementedError
+
+    async def open(self, inbox: Inbox) -> None:
+        await asyncio.to_thread(importlib.import_module, "serial")
+
+    async def run(self, inbox: Inbox) -> None:
+        loop = asyncio.get_running_loop()
+        port = await asyncio.to_thread(self._open_port)  # a USB driver can take its time
+        readable = asyncio.Event()
+        loop.add_reader(port.fileno(), readable.set)
+        try:
+            self.begin(inbox)
+            while await readable.wait():
+                readable.clear()
+                self.take(self._read(port), inbox)
+        finally:
+            loop.remove_reader(port.fileno())
+            await asyncio.to_thread(port.close)
+
+    def _open_port(self) -> "Serial":
+        from serial import Serial
+
+        try:
+            return Serial(self._config.device, self._config.baud, timeout=0, exclusive=True)
+        except Exception as error:  # pyserial lets `termios.error` through, which is no `OSError`
+            code = error.args[0] if error.args else None
+            cause = os.strerror(code) if isinstance(code, int) else "not a serial port, or not at this speed"
+            cause = "in use by another program" if code == errno.EAGAIN else cause
+            raise FeedError(f"{self._config.device}: {cause}") from None
+
+    def _read(self, port: "Serial") -> bytes:
+        try:
+            return port.read(CHUNK_BYTES)
+        except OSError:
+            raise FeedError(f"{self._config.device}: unplugged") from None

@@ -1,0 +1,190 @@
+"""The datagrams for displays at branches, published to an MQTT broker. This imports aiomqtt.
+
+    TOPIC/all           heartbeats and cancels
+    TOPIC/sites/NAME    one site's rows
+
+Nothing is retained, and QoS 0 is never kept for an absent subscriber, so no alarm can arrive stale.
+State is repeated each second instead, as over UDP.
+"""
+
+import asyncio
+import contextlib
+import itertools
+import logging
+import random
+import re
+import secrets
+import socket
+import struct
+import time
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+import aiomqtt
+from msgspec.structs import replace
+
+from eew import wire
+from eew.broker import Broker
+from eew.clock import Now
+from eew.errors import DecodeError, describe
+from eew.gate import Sealer
+from eew.network import Secret
+
+OPEN_S = 0.5
+REPLY_S = 3.0
+KEEPALIVE_S = 5
+FIRST_RETRY_S, LONGEST_RETRY_S = 0.25, 2.0
+#: Published between two turns of the event loop, so that a report that has come meanwhile does not wait.
+NEWS_A_TURN, ROSTER_ROWS_A_TURN = 16, 2
+
+# Failures are shown as the entry's; the libraries would repeat them at every attempt.
+_quiet = logging.Logger(__name__, logging.CRITICAL)
+_SOCKET_OPTIONS = [
+    (socket.IPPROTO_TCP, socket.TCP_NODELAY, 1),
+    # What a dead connection could not send is thrown away, not delivered when the line returns.
+    (socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)),
+]
+
+
+def site_topic(topic: str, site: str) -> str:
+    return f"{topic}/sites/" + re.sub(r"[^\w.-]+", lambda match: quote(match[0], safe=""), site)
+
+
+class _Parcel(NamedTuple):
+    site: str | None  #: `None`: for every branch.
+    message: wire.AnyMessage
+    made: Now
+
+
+class MqttDestination:
+    """Cuts each datagram into one for each site, and seals those afresh."""
+
+    def __init__(self, broker: Broker, topic: str, key: Secret | None) -> None:
+        self._options: dict[str, Any] = broker.client_options() | {
+            "identifier": f"sakibure{secrets.token_hex(6)}",
+            "keepalive": KEEPALIVE_S,
+            "timeout": REPLY_S,
+            "logger": _quiet,
+            "socket_options": _SOCKET_OPTIONS,
+        }
+        self._topic = topic
+        self._key = key
+        self._sealer = Sealer(Now(time.monotonic(), 0.0, trusted=False))
+        self._problem: str | None = "not connected yet"
+        # A newer state takes the place of one that is still waiting, so there is never a backlog.
+        self._news: dict[Hashable, _Parcel] = {}
+        self._roster: dict[Hashable, _Parcel] = {}
+        self._due = asyncio.Event()
+        self._tried = asyncio.Event()
+        self._task: asyncio.Task[None] | None = None
+
+    async def open(self) -> None:
+        self._task = asyncio.create_task(self._keep_connected(), name="publish")
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._tried.wait(), OPEN_S)
+
+    def send(self, datagram: bytes) -> None:
+        if self._problem is None:
+            with contextlib.suppress(DecodeError):  # no display would take it either
+                self._sort(*self._opened(datagram))
+                self._due.set()
+
+    def problem(self) -> str | None:
+        return self._problem
+
+    def close(self) -> None:
+        self._problem = "closed"
+        if self._task:
+            self._task.cancel()
+
+    def _opened(self, datagram: bytes) -> tuple[wire.AnyMessage, Now]:
+        """The message, and the time on its seal: 0 where the translator's clock is not trusted."""
+        unix_s = 0
+        if self._key:
+            seal, _, datagram = datagram.partition(b"\n")
+            unix_s = int(seal.split()[4])
+        return wire.decode(datagram), Now(time.monotonic(), unix_s, trusted=unix_s > 0)
+
+    def _sort(self, message: wire.AnyMessage, now: Now) -> None:
+        if isinstance(message, wire.Health):
+            self._news[tuple(check.label for check in message.checks)] = _Parcel(None, message, now)
+        elif isinstance(message, wire.Roster):
+            # Without rows it tells a branch how long the wait for its own may be.
+            self._roster[None] = _Parcel(None, replace(message, sites=()), now)
+            for entry in message.sites:
+                self._roster[entry.site] = _Parcel(entry.site, replace(message, sites=(entry,)), now)
+        else:
+            event = (message.quake.event_id, message.quake.drill)
+            if message.quake.cancelled:
+                self._news[event, None] = _Parcel(None, message, now)
+            for row in message.sites:
+                self._news[event, row.site] = _Parcel(row.site, replace(message, sites=(row,)), now)
+
+    async def _keep_connected(self) -> None:
+        pause_s = FIRST_RETRY_S
+        while True:
+            began = time.monotonic()
+            try:
+                await self._one_connection()
+            except (aiomqtt.MqttError, OSError, ValueError) as error:
+                self._problem = _cause(error)
+            self._tried.set()
+            self._news.clear()
+            self._roster.clear()
+            steady = time.monotonic() - began > KEEPALIVE_S
+            pause_s = FIRST_RETRY_S if steady else min(2 * pause_s, LONGEST_RETRY_S)
+            await asyncio.sleep(pause_s * random.uniform(0.5, 1.0))
+
+    async def _one_connection(self) -> None:
+        client = aiomqtt.Client(**self._options)
+        # It connects in a thread, which cannot be stopped: so it is let finish, and then hung up on.
+        connecting = asyncio.create_task(client.__aenter__())
+        tasks = []
+        try:
+            await asyncio.shield(connecting)
+            self._problem = None
+            self._tried.set()
+            tasks = [asyncio.create_task(self._publish(client)), asyncio.create_task(_watch(client))]
+            await next(asyncio.as_completed(tasks))
+        finally:
+            self._problem = self._problem or "the connection was lost"
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(connecting, *tasks, return_exceptions=True)
+            with contextlib.suppress(aiomqtt.MqttError):
+                await client.__aexit__(None, None, None)
+
+    async def _publish(self, client: aiomqtt.Client) -> None:
+        while await self._due.wait():
+            self._due.clear()
+            while parcels := _take(self._news, NEWS_A_TURN) + _take(self._roster, ROSTER_ROWS_A_TURN):
+                await asyncio.gather(*(client.publish(*self._addressed(parcel)) for parcel in parcels))
+
+    def _addressed(self, parcel: _Parcel) -> tuple[str, bytes]:
+        site, message, made = parcel
+        now = made._replace(monotonic_s=time.monotonic())
+        if isinstance(message, wire.Update):  # its wait here must not lengthen a countdown
+            message = replace(message, age_s=round(message.age_s + now.monotonic_s - made.monotonic_s, 3))
+        payload = wire.encode(message)
+        topic = f"{self._topic}/all" if site is None else site_topic(self._topic, site)
+        return topic, self._sealer.seal(payload, self._key, now) if self._key else payload
+
+
+def _take(parcels: dict[Hashable, _Parcel], count: int) -> list[_Parcel]:
+    return [parcels.pop(key) for key in list(itertools.islice(parcels, count))]
+
+
+async def _watch(client: aiomqtt.Client) -> None:
+    """Nothing is subscribed to, so this ends only with the connection."""
+    async for _ in client.messages:
+        pass
+
+
+def _cause(error: Exception) -> str:
+    text = describe(error)
+    if "timed out" in text:
+        return "no answer in time"
+    if text.startswith("Disconnected") or "Could not publish" in text:
+        return "the connection was lost"
+    return text.rpartition("] ")[2]  # without `[Errno 111]` or `[code:135]`
