@@ -85,19 +85,19 @@ def _documents(text: bytes) -> list[bytes]:
 
 def _json_messages(data: bytes) -> list[bytes]:
     """One value, an array, or values one after another. A line that does not parse is a message too."""
-    text = data.decode(errors="replace")
+    text = data.decode(errors="surrogateescape")  # damage is kept, for `decode` to refuse
     decoder, at, faults, messages = json.JSONDecoder(parse_int=str), 0, 0, []
     while (space := _SPACE.match(text, at)) and (at := space.end()) < len(text):
         try:
             end = decoder.raw_decode(text, at)[1]
         except (ValueError, RecursionError):
             end = text.find("\n{", at) + 1 or len(text)
-            messages.append(text[at:end].encode())
+            messages.append(text[at:end].encode(errors="surrogateescape"))
             faults += 1
             if faults > MAX_BAD_JSON_LINES:
                 raise DecodeError(f"more than {MAX_BAD_JSON_LINES} lines are not JSON") from None
         else:
-            messages += _items(text[at:end].encode())
+            messages += _items(text[at:end].encode(errors="surrogateescape"))
         at = end
     return [data] if messages == [data.strip()] else messages
 

@@ -69,7 +69,7 @@ def key(text: str | None, what: str) -> str:
 
 
 def place_name(text: str | None) -> str | None:
-    return "".join(filter(str.isprintable, text[:64])) or None if text else None
+    return "".join(filter(str.isprintable, text[:64])).strip() or None if text else None
 
 
 def serial(text: str | int | None) -> int | None:
