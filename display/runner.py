@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Callable
 
@@ -11,7 +12,7 @@ from display.demand import Alert, Demand
 from display.outputs.base import OutputConfig, OutputError
 from eew.errors import describe
 from eew.health import Check, State
-from eew.records import Kind, Record
+from eew.records import Kind, Ledger, Record
 
 log = logging.getLogger(__name__)
 
@@ -23,16 +24,20 @@ PREEMPT_S = 0.05
 
 
 class Runner:
-    def __init__(self, name: str, config: OutputConfig, record: Callable[[Record], None]) -> None:
+    def __init__(
+        self, name: str, config: OutputConfig, record: Callable[[Record], None], ledger: Ledger | None = None
+    ) -> None:
         self.name = name
         self.config = config
         self.output = config.create()
+        self.output.resume(ledger or Ledger())
         self.demand: Demand | None = None
         self.last_action = ""  #: What the device last did, in a few words.
         self._tell = record
         self._applied: Demand | None = None
         self._changed = asyncio.Event()
         self._preemptible: asyncio.Timeout | None = None
+        self._preempted = False
         self._failures = 0
         self._problem = ""
         self._failed_rises = 0
@@ -48,14 +53,15 @@ class Runner:
         urgent = before is not None and (demand.rises != before.rises or demand.stage > before.stage)
         if urgent and (timeout := self._preemptible) and not timeout.expired():
             timeout.reschedule(asyncio.get_running_loop().time() + PREEMPT_S)
-            self._preemptible = None
+            self._preemptible, self._preempted = None, True
 
     def check(self) -> Check:
-        if self._failures < FAILURES_FOR_FAULT:
-            return Check("output", self.name, State.OK, self.last_action)
-        return Check(
-            "output", self.name, State.NOTICE if self.config.optional else State.FAULT, self._problem
-        )
+        if self._failures >= FAILURES_FOR_FAULT:
+            state = State.NOTICE if self.config.optional else State.FAULT
+            return Check("output", self.name, state, self._problem)
+        if self.output.notice:
+            return Check("output", self.name, State.NOTICE, self.output.notice)
+        return Check("output", self.name, State.OK, self.last_action)
 
     async def stop(self, *, farewell: bool = True) -> None:
         """With `farewell` the device is left showing that nobody is watching any more."""
@@ -77,12 +83,16 @@ class Runner:
                 await self._changed.wait()
                 continue
             polling = self.demand == self._applied
-            succeeded = await self._attempt(self.demand, polling=polling)
-            if succeeded:
-                # Counted from the last poll, so that a stream of demands cannot starve the read-back.
-                await self._rest(self._polled_at + self.output.poll_s - time.monotonic())
+            if await self._attempt(self.demand, polling=polling):
+                await self._rest(self._next_poll_at() - time.monotonic())
             elif self._failures >= FAILURES_FOR_FAULT:
                 await self._rest(RETRY_S)
+
+    def _next_poll_at(self) -> float:
+        if self._failures:
+            return 0.0
+        # Counted from the last poll, so that a stream of demands cannot starve the read-back.
+        return min(self._polled_at + self.output.poll_s, self.output.due_at or math.inf)
 
     async def _rest(self, seconds: float) -> None:
         timer = asyncio.get_running_loop().call_later(max(seconds, 0), self._changed.set)
@@ -92,24 +102,31 @@ class Runner:
             timer.cancel()
 
     async def _attempt(self, demand: Demand, *, polling: bool) -> bool:
+        self._preempted = False
+        if not polling:
+            self._applied = None  # half of this demand is not the old one either
         try:
             async with asyncio.timeout(self.output.deadline_s) as timeout:
                 self._preemptible = timeout if polling or self.output.preemptible else None
                 action = await (self.output.poll if polling else self.output.apply)(demand)
         except Exception as error:
-            self._failed(demand, error)
+            if not (self._preempted and isinstance(error, TimeoutError)):
+                self._failed(demand, error)
             return False
         finally:
             self._preemptible = None
         if polling:
             self._polled_at = time.monotonic()
         self._applied = demand
-        # An `apply` that had nothing to do proves nothing about the device.
-        if polling or action:
+        # An `apply` that had nothing to do proves nothing, and only a poll ends a fault: a tower
+        # that accepts a command but does not show it would otherwise make the fault come and go.
+        if polling or (action and self._failures < FAILURES_FOR_FAULT):
             self._failures = 0
         if action:
             self.last_action = action
             self._record("done", demand, action)
+        if demand.alert is None:
+            self._last_alert = None
         return True
 
     def _failed(self, demand: Demand, error: Exception) -> None:
@@ -129,4 +146,4 @@ class Runner:
         about = alert or self._last_alert
         event_id, drill = (about.quake.event_id, about.drill) if about else (None, False)
         self._tell(Record(Kind.OUTPUT, self.name, result, event_id, drill, detail))
-        self._last_alert = alert
+        self._last_alert = about

@@ -1,5 +1,25 @@
 """One module for each kind of output. To add one, write its module and name its config here."""
 
+from display.outputs.heartbeat import HeartbeatConfig
+from display.outputs.lcus import LcusConfig
+from display.outputs.modbus import ModbusConfig
+from display.outputs.mqtt import MqttConfig
+from display.outputs.patlite_http import PatliteHttpConfig
+from display.outputs.phc import PhcConfig
+from display.outputs.phe import PheConfig
 from display.outputs.phn import PhnConfig
+from display.outputs.pns import PnsConfig
+from display.outputs.webhook import WebhookConfig
 
-AnyOutputConfig = PhnConfig
+AnyOutputConfig = (
+    HeartbeatConfig
+    | LcusConfig
+    | ModbusConfig
+    | MqttConfig
+    | PatliteHttpConfig
+    | PhcConfig
+    | PheConfig
+    | PhnConfig
+    | PnsConfig
+    | WebhookConfig
+)

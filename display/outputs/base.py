@@ -1,8 +1,18 @@
 """What every output implements. A runner gives each its own task, deadline, retries and fault."""
 
+import importlib.util
+from typing import Annotated
+
+from msgspec import Meta
+
 from display.demand import Demand
 from display.rules import Rule
+from eew.errors import InputError
 from eew.network import Name
+from eew.records import Ledger
+
+#: A name, or an IPv4 or IPv6 address.
+Host = Annotated[str, Meta(pattern=r"^(?:[\w.-]{1,253}|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*)$")]
 
 
 class OutputError(Exception):
@@ -19,8 +29,15 @@ class Output:
 
     deadline_s = 1.0
     poll_s = 1.0
-    #: Whether a rise may cut short an `apply` in progress. Right for a state, wrong for a message.
+    #: Whether a rise may cut short an `apply` in progress.
     preemptible = True
+    #: When `poll` is wanted ahead of its turn, by `time.monotonic()`.
+    due_at: float | None = None
+    #: Something that an operator should know although nothing has failed.
+    notice = ""
+
+    def resume(self, ledger: Ledger) -> None:
+        """Called once before any demand, for an output that keeps something from run to run."""
 
     async def apply(self, demand: Demand) -> str | None:
         """Act on a demand that has changed, often in a way that means nothing to this device.
@@ -52,5 +69,10 @@ class OutputConfig(Rule, frozen=True, kw_only=True, tag_field="type"):
         return str(self.__struct_config__.tag)
 
     def create(self) -> Output:
-        """The device, not yet connected: no I/O here."""
+        """The device, not yet connected: no I/O here. Its libraries are imported now, not in an alarm."""
         raise NotImplementedError
+
+
+def require_extra(module: str, extra: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise InputError(f"needs {module}; install it with: pip install 'sakibure[{extra}]'")

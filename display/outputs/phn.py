@@ -1,13 +1,13 @@
 """Patlite's PHN commands (PHN-3FB, NH series, LA6-POE) over TCP or UDP."""
 
-from display.outputs.base import OutputError
-from display.outputs.link import Link, Protocol
+from display.outputs.base import Host, OutputError
+from display.outputs.link import Link, Protocol, nonsense
 from display.outputs.tower import Pattern, Tower, TowerConfig
 from eew.network import Address, Port
 
 _STEADY = {"red": 0x01, "amber": 0x02, "green": 0x04}
 _FLASH = {"red": 0x20, "amber": 0x40, "green": 0x80}
-_BUZZER = {"off": 0x00, "1": 0x08, "2": 0x10}
+_BUZZER = {"off": 0x00, "1": 0x08, "2": 0x10, "3": 0x08, "4": 0x10}
 
 
 def state_byte(pattern: Pattern) -> int:
@@ -16,12 +16,17 @@ def state_byte(pattern: Pattern) -> int:
     return sum(bits) | _BUZZER[pattern.buzzer]
 
 
-class PhnConfig(TowerConfig, frozen=True, kw_only=True, tag="phn"):
-    host: str
+class SocketTowerConfig(TowerConfig, frozen=True, kw_only=True):
+    host: Host
     port: Port = 10000
     protocol: Protocol = "tcp"
     keep_open: bool = True  #: False connects for each command, for a unit that takes only one client.
 
+    def link(self) -> Link:
+        return Link(Address(self.host, self.port), self.protocol, keep_open=self.keep_open)
+
+
+class PhnConfig(SocketTowerConfig, frozen=True, kw_only=True, tag="phn"):
     def create(self) -> "Phn":
         return Phn(self)
 
@@ -29,21 +34,31 @@ class PhnConfig(TowerConfig, frozen=True, kw_only=True, tag="phn"):
 class Phn(Tower):
     def __init__(self, config: PhnConfig) -> None:
         super().__init__(config.patterns)
-        self._link = Link(Address(config.host, config.port), config.protocol, keep_open=config.keep_open)
+        self._link = config.link()
 
     async def write(self, pattern: Pattern) -> None:
-        async with self._link.request(bytes((ord("W"), state_byte(pattern)))) as reply:
-            if (answer := await reply.read(3)) != b"ACK":
-                raise OutputError(
-                    "refused (NAK)" if answer == b"NAK" else f"answered {answer.hex(' ')}, not ACK"
-                )
+        await self._link.ask(bytes((ord("W"), state_byte(pattern))), _is_ack)
 
     async def shows(self, pattern: Pattern) -> bool:
-        async with self._link.request(b"R") as reply:
-            answer = await reply.read(2)
-            if answer[:1] != b"R":
-                raise OutputError(f"answered a read with {answer.hex(' ')}")
-        return answer[1] == state_byte(pattern)
+        return (await self._link.ask(b"R", _is_state))[1] == state_byte(pattern)
 
     async def close(self) -> None:
-        self._link.close()
+        await self._link.close()
+
+
+def _is_ack(reply: bytes) -> bool:
+    if b"ACK".startswith(reply[:3]):
+        return len(reply) >= 3
+    return _is_refusal(reply)
+
+
+def _is_state(reply: bytes) -> bool:
+    return len(reply) >= 2 if reply.startswith(b"R") else _is_refusal(reply)
+
+
+def _is_refusal(reply: bytes) -> bool:
+    if reply.startswith(b"NAK"):
+        raise OutputError("refused (NAK)")
+    if not b"NAK".startswith(reply):
+        raise nonsense(reply)
+    return False

@@ -9,14 +9,15 @@ from display.demand import Demand
 from display.outputs.base import Output, OutputConfig, OutputError
 from display.rules import Stage
 
-Lamp = Literal["off", "on", "flash"]
+# A model that lacks `flash2` or a buzzer pattern uses the nearest that it has.
+Lamp = Literal["off", "on", "flash", "flash2"]
 
 
 class Pattern(Struct, frozen=True, kw_only=True):
     red: Lamp = "off"
     amber: Lamp = "off"
     green: Lamp = "off"
-    buzzer: Literal["off", "1", "2"] = "off"
+    buzzer: Literal["off", "1", "2", "3", "4"] = "off"
 
     def __str__(self) -> str:
         parts = [f"{name} {getattr(self, name)}" for name in self.__struct_fields__]
@@ -55,8 +56,8 @@ class Tower(Output):
     async def write(self, pattern: Pattern) -> None:
         raise NotImplementedError
 
-    async def shows(self, pattern: Pattern) -> bool:
-        """Ask the tower whether this is what it shows."""
+    async def shows(self, pattern: Pattern) -> bool | None:
+        """Ask the tower whether this is what it shows. `None`: this model cannot be asked."""
         raise NotImplementedError
 
     async def apply(self, demand: Demand) -> str | None:
@@ -71,14 +72,17 @@ class Tower(Output):
 
     async def poll(self, demand: Demand) -> str | None:
         pattern = self._patterns.choose(demand)
-        self.showing = None
-        restored = not await self.shows(pattern)
-        if restored:
-            await self.write(pattern)
-            if not await self.shows(pattern):
+        try:
+            shown = await self.shows(pattern)
+            if not shown:
+                await self.write(pattern)
+            if shown is False and not await self.shows(pattern):
                 raise OutputError(f"accepted `{pattern}` but shows something else")
+        except BaseException:
+            self.showing = None
+            raise
         self.showing = pattern
-        return f"restored {pattern}" if restored else None
+        return f"restored {pattern}" if shown is False else None
 
     async def probe(self) -> str:
         await self.shows(self._patterns.idle)

@@ -1,0 +1,130 @@
+"""State and events for an MQTT broker, with Home Assistant's discovery.
+
+Nothing that could raise an alarm is retained, or sent at a QoS which a broker keeps for an absent
+subscriber. The state is repeated each second instead.
+"""
+
+import hashlib
+import time
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta
+
+from display.demand import Demand
+from display.outputs import payloads
+from display.outputs.base import Output, require_extra
+from display.outputs.outbox import MessengerConfig, Outbox
+from eew import names
+from eew.broker import Broker
+
+Topic = Annotated[str, Meta(max_length=200, pattern=r"^[^\s#+$/]+(?:/[^\s#+/]+)*\Z")]
+
+EXPIRE_S = 10  # after which Home Assistant shows a state as unavailable
+
+_IDLE = {"stage": "idle", "site": None, "shindo": None, "grace_s": None, "warning": False, "drill": False}
+
+
+def _flag(condition: str, **more: str) -> dict[str, str]:
+    return {"value_template": f"{{{{ 'ON' if value_json.{condition} else 'OFF' }}}}", **more}
+
+
+_ENTITIES = {
+    ("binary_sensor", "alarm"): _flag("stage == 'alarm'", device_class="safety"),
+    ("binary_sensor", "drill"): _flag("drill"),
+    ("binary_sensor", "fault"): _flag("fault", device_class="problem"),
+    ("sensor", "stage"): {"value_template": "{{ value_json.stage }}"},
+    ("sensor", "shindo"): {"value_template": "{{ value_json.shindo }}"},
+    ("sensor", "grace"): {"value_template": "{{ value_json.grace_s }}", "unit_of_measurement": "s"},
+}
+
+
+class MqttConfig(MessengerConfig, frozen=True, kw_only=True, tag="mqtt"):
+    broker: Broker
+    topic: Topic = "sakibure/alarm"
+    discovery: Topic | None = None  #: Home Assistant's prefix, usually `homeassistant`.
+
+    def __post_init__(self) -> None:
+        require_extra("aiomqtt", "mqtt")
+
+    def create(self) -> "Mqtt":
+        return Mqtt(self)
+
+
+def discovery(prefix: str, topic: str) -> dict[str, dict[str, Any]]:
+    """Home Assistant's config messages, by their topics."""
+    device_id = "sakibure_" + hashlib.sha256(topic.encode()).hexdigest()[:12]
+    return {
+        f"{prefix}/{component}/{device_id}/{name}/config": {
+            "name": name.capitalize(),
+            "unique_id": f"{device_id}_{name}",
+            "state_topic": f"{topic}/state",
+            "availability_topic": f"{topic}/status",
+            "expire_after": EXPIRE_S,
+            "device": {"identifiers": [device_id], "name": f"Sakibure ({topic})"},
+            **own,
+        }
+        for (component, name), own in _ENTITIES.items()
+    }
+
+
+class Mqtt(Output):
+    deadline_s = 1.8
+
+    def __init__(self, config: MqttConfig) -> None:
+        from display.outputs.mqtt_session import Publication, Session
+
+        names.preload()
+        self._config = config
+        self._publication = Publication
+        self._online, self._offline = (
+            Publication(f"{config.topic}/status", word, qos=1, retain=True)
+            for word in (b"online", b"offline")
+        )
+        entities = discovery(config.discovery, config.topic) if config.discovery else {}
+        greeting = [Publication(t, msgspec.json.encode(body), 1, retain=True) for t, body in entities.items()]
+        self._session = Session(config.broker, self._offline, greeting)
+        self._outbox = Outbox(config)
+        self._stage: str | None = None
+
+    async def apply(self, demand: Demand) -> str | None:
+        self._outbox.update(demand, time.monotonic())
+        try:
+            await self._session.connect()
+            # Composed only now, since connecting may have taken a while.
+            await self._publish(demand)
+        except BaseException:
+            for message in self._outbox.waiting:
+                message.attempts += 1
+            raise
+        sent = [str(message.type) for message in self._outbox.waiting]
+        self._outbox.waiting = []
+        before, self._stage = self._stage, str(demand.stage)
+        news = sent or ([] if before == self._stage else [self._stage])
+        return f"published {', '.join(news)}" if news else None
+
+    poll = apply
+
+    async def probe(self) -> str:
+        await self._session.connect()
+        return "the broker accepts the connection; nothing was published"
+
+    async def close(self) -> None:
+        # A clean disconnection does not send the last will, so a probe leaves a running display's status.
+        await self._session.close()
+
+    async def _publish(self, demand: Demand) -> None:
+        now, topic, encode = time.monotonic(), self._config.topic, msgspec.json.encode
+        state = payloads.alert_fields(demand.alert, now) if demand.alert else _IDLE
+        state = state | {"silenced": demand.silenced, "fault": demand.fault, "sent": payloads.timestamp()}
+        events = [
+            self._publication(
+                f"{topic}/event",
+                encode(payloads.payload(message, self._config.language, now)),
+                qos=0 if message.type == "alert" else 1,
+            )
+            for message in self._outbox.waiting
+        ]
+        # The status goes last: its acknowledgement shows that the broker has all that went before.
+        status = self._offline if demand.stopping else self._online
+        await self._session.publish([self._publication(f"{topic}/state", encode(state)), *events, status])

@@ -1,0 +1,154 @@
+"""A connection to an MQTT broker that mends itself. This imports aiomqtt, so import it only when needed.
+
+It has a thread and an event loop of its own: aiomqtt connects in its loop's thread pool, and needs
+a kind of loop that is not the usual one on Windows.
+"""
+
+import asyncio
+import contextlib
+import logging
+import secrets
+import socket
+import threading
+from collections.abc import Callable, Coroutine
+from typing import Any, NamedTuple
+
+import aiomqtt
+
+from display.outputs.base import OutputError
+from display.outputs.threads import Worker
+from eew.broker import Broker
+from eew.errors import describe
+
+REPLY_S = 1.5
+KEEPALIVE_S = 5
+
+# Failures are reported as the output's; the libraries would repeat them at every attempt.
+_quiet = logging.Logger(__name__, logging.CRITICAL)
+
+
+class Publication(NamedTuple):
+    topic: str
+    payload: bytes
+    qos: int = 0
+    retain: bool = False
+
+
+class _Loop(asyncio.SelectorEventLoop):
+    """Without the usual pool, whose threads the process would wait for at exit."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._worker = Worker("mqtt connect")
+
+    def run_in_executor(self, executor: Any, func: Callable[..., Any], *args: Any) -> Any:  # type: ignore[override]
+        return self.create_task(self._worker.run(lambda: func(*args)))
+
+
+class Session:
+    def __init__(self, broker: Broker, will: Publication | None, greeting: list[Publication]) -> None:
+        """`greeting` is published at the start of each connection: the broker may have lost it."""
+        self._options: dict[str, Any] = broker.client_options() | {
+            "identifier": f"sakibure{secrets.token_hex(6)}",
+            "will": will and aiomqtt.Will(*will),
+            "keepalive": KEEPALIVE_S,
+            "timeout": REPLY_S,
+            "logger": _quiet,
+            "socket_options": [(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+        }
+        self._greeting = greeting
+        self._loop: _Loop | None = None
+        # The rest belongs to that loop's thread.
+        self._client: aiomqtt.Client | None = None
+        self._connecting: asyncio.Task[aiomqtt.Client] | None = None
+        self._greeted: aiomqtt.Client | None = None
+        self._chores: set[asyncio.Task[Any]] = set()
+
+    async def connect(self) -> None:
+        await self._call(self._connected())
+
+    async def publish(self, publications: list[Publication]) -> None:
+        """On the present connection, in order. It returns when those with QoS 1 are acknowledged."""
+        await self._call(self._publish(publications))
+
+    async def close(self) -> None:
+        if loop := self._loop:
+            try:
+                await self._call(self._hang_up(self._client))
+            finally:
+                self._loop = None
+                loop.call_soon_threadsafe(loop.stop)
+
+    async def _call(self, work: Coroutine[Any, Any, object]) -> None:
+        if self._loop is None:
+            self._loop = _Loop()
+            threading.Thread(target=_run, args=(self._loop,), name="mqtt", daemon=True).start()
+        try:
+            await asyncio.wrap_future(asyncio.run_coroutine_threadsafe(work, self._loop))
+        except aiomqtt.MqttError as error:
+            raise OutputError(_cause(error)) from None
+
+    async def _connected(self) -> aiomqtt.Client:
+        if self._client:
+            return self._client
+        # Shielded, so that a distant broker may take longer than one of the output's deadlines.
+        if self._connecting is None or self._connecting.done():
+            self._connecting = self._start(self._connect())
+        return await asyncio.shield(self._connecting)
+
+    async def _connect(self) -> aiomqtt.Client:
+        client = aiomqtt.Client(**self._options)
+        try:
+            await client.__aenter__()
+        except aiomqtt.MqttError:
+            self._start(self._hang_up(client))
+            raise
+        self._client = client
+        self._start(self._watch(client))
+        return client
+
+    async def _watch(self, client: aiomqtt.Client) -> None:
+        """Nothing is subscribed to, so this ends only with the connection."""
+        with contextlib.suppress(aiomqtt.MqttError):
+            async for _ in client.messages:
+                pass
+        await self._hang_up(client)
+
+    async def _publish(self, publications: list[Publication]) -> None:
+        if self._client is None:
+            raise OutputError("the broker closed the connection")
+        # Shielded, so that a rise which cuts this short does not cost the connection.
+        await asyncio.shield(self._start(self._send(self._client, publications)))
+
+    async def _send(self, client: aiomqtt.Client, publications: list[Publication]) -> None:
+        greeting, self._greeted = [] if client is self._greeted else self._greeting, client
+        try:
+            await asyncio.gather(*(self._start(client.publish(*one)) for one in greeting + publications))
+        except aiomqtt.MqttError:
+            self._start(self._hang_up(client))
+            raise
+
+    async def _hang_up(self, client: aiomqtt.Client | None) -> None:
+        if client is self._client:
+            self._client = None
+        if client:
+            with contextlib.suppress(aiomqtt.MqttError):
+                await client.__aexit__(None, None, None)
+
+    def _start(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
+        task = asyncio.create_task(work)
+        self._chores.add(task)
+        task.add_done_callback(self._chores.discard)
+        task.add_done_callback(lambda _: task.cancelled() or task.exception())  # its waiter may have left
+        return task
+
+
+def _run(loop: asyncio.AbstractEventLoop) -> None:
+    with asyncio.Runner(loop_factory=lambda: loop):  # which cancels what is left, and closes the loop
+        loop.run_forever()
+
+
+def _cause(error: aiomqtt.MqttError) -> str:
+    if "timed out" in str(error):
+        return "no answer in time"
+    return describe(error).rpartition("] ")[2]  # without `[Errno 111]` or `[code:135]`
