@@ -22,7 +22,7 @@ def test_areas_match_jmas_table(shared):
             row["name_ja"],
             row["code"],
         )
-        assert re.match("[A-Z]", names.area_name(row["code"], "en"))
+        assert re.search("[A-Z][a-z]", names.area_name(row["code"], "en"))
         assert names.area_prefecture(row["code"])[1:3] == row["prefecture_jis"]
 
 
