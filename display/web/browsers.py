@@ -26,7 +26,7 @@ class _Browser:
     socket: web.WebSocketResponse
     transport: asyncio.Transport
     sent: dict[str, bytes] = field(default_factory=dict)
-    beat_at: float | None = None
+    beat_at: float = 0.0
     stuck_at: float | None = None
 
 
@@ -98,7 +98,7 @@ class Browsers:
         if not browser.transport.get_write_buffer_size():
             browser.stuck_at = None
             return True
-        now = self._clock().monotonic_s
+        now = time.monotonic()
         if browser.stuck_at is None:
             browser.stuck_at = now
         elif now - browser.stuck_at > STUCK_S:
@@ -107,9 +107,8 @@ class Browsers:
         return False
 
     def _next(self, browser: _Browser) -> bytes | None:
-        now = self._clock()
-        if browser.beat_at is None or now.monotonic_s - browser.beat_at >= BEAT_S:
-            browser.beat_at = now.monotonic_s
+        if time.monotonic() >= browser.beat_at:
+            browser.beat_at, now = time.monotonic() + BEAT_S, self._clock()
             return msgspec.json.encode({"type": "beat", "now": now.monotonic_s, "unix_s": now.unix_s})
         for topic, message in self._topics.items():
             if browser.sent.get(topic) is not message:

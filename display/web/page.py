@@ -9,6 +9,7 @@ from aiohttp import web
 
 from display.drills import Drills
 from display.service import Display
+from display.sound import clips
 from display.web.api import json_response
 from display.web.guard import Guard
 from display.web.recent import Recent
@@ -22,6 +23,7 @@ _TYPES = {
     "js": "text/javascript; charset=utf-8",
     "json": "application/json",
     "svg": "image/svg+xml",
+    "wav": "audio/wav",
 }
 
 
@@ -37,6 +39,7 @@ class Page:
         self._hand_out_token = hand_out_token
         # Read once, so that no request waits for a disk or names a path on it.
         self._files = dict(_read(resources.files("display.web") / "static"))
+        self._files |= {f"sounds/{name}.wav": clips.wav(name) for name in clips.NAMES}
         #: Changes with the files, so that a kiosk loads the new page after an upgrade.
         self._edition = hashlib.sha256(b"".join(self._files.values())).hexdigest()[:16]
 
@@ -72,6 +75,7 @@ class Page:
                 "operator": operator,
                 "lockable": token is not None and handed is None,
                 "token": handed and handed.value,
+                "clips": clips.NAMES,
                 "scenarios": self._drills.scenarios if self._drills else None,
             }
         )

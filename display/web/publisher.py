@@ -14,10 +14,12 @@ from display.drills import Drills
 from display.outputs.tower import Pattern, Tower
 from display.rules import Rule
 from display.service import Display
+from display.sound.announcer import Announcer
 from display.watch import Watch
 from display.web.browsers import Browsers
 from display.web.recent import MAX_ROWS, Recent
 from display.web.views import AlertView, EventView, Row, StatusView, id_of, is_shown, states_of
+from eew import names
 from eew.health import State
 
 #: Sites are serialised this many at a time, with a turn for the loop in between...
@@ -40,6 +42,7 @@ def joined(head: dict[str, object], key: str, lists: list[bytes]) -> bytes:
 
 class Publisher:
     def __init__(self, display: Display, drills: Drills | None, browsers: Browsers) -> None:
+        names.preload()
         self.recent = Recent(display)
         self.configuration = 0
         self._display = display
@@ -49,6 +52,7 @@ class Publisher:
         self._roster: tuple[int, frozenset[str]] | None = None
         self._listed: tuple[int, list[Event]] | None = None
         self._towers: dict[str, Pattern | None] = {}
+        self._announcers = {"ja": Announcer("ja"), "en": Announcer("en")}
         self._work: Iterator[bool] = iter(())
 
     @property
@@ -68,11 +72,21 @@ class Publisher:
         now = self._display.clock().monotonic_s
         shown, demand = self.shown(now), self.watch.demand(now)
         self._browsers.publish("status", encode(self._status(shown, demand)))
+        self._announce(replace(demand, testing=self._is_testing()), now)
         self.recent.follow(now)
         if self._listed != (self.recent.version, shown):
             self._listed = (self.recent.version, shown)
             events = self.recent.summaries(but={id_of(event.key) for event in shown})
             self._browsers.publish("recent", encode({"type": "recent", "events": events}))
+
+    def _is_testing(self) -> bool:
+        return any(runner.demand and runner.demand.testing for runner in self._display.runners.values())
+
+    def _announce(self, demand: Demand, now: float) -> None:
+        for language, announcer in self._announcers.items():
+            if cue := announcer.next(demand, now):
+                message = {"type": "cue", "language": language, "at": now, "clips": cue.clips}
+                self._browsers.publish(f"cue {language}", encode(message))
 
     def _status(self, shown: list[Event], demand: Demand) -> StatusView:
         return StatusView(

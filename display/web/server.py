@@ -114,6 +114,7 @@ class Web:
                 failing = False
             except Exception:
                 # A page that says it is cut off is safer than one that stays calm and hears nothing.
+                self._browsers.withdraw("status")
                 self._browsers.disconnect()
                 if not failing:
                     log.exception("the screen has a bug")

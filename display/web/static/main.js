@@ -1,0 +1,105 @@
+// Puts the page together. To add a panel or a map layer, write its module and name it here.
+
+import { monotonic } from "./clock.js";
+import { tickCountdowns } from "./format.js";
+import { connect } from "./link.js";
+import { forgetCurves } from "./map/curves.js";
+import { fronts } from "./map/fronts.js";
+import { ground } from "./map/ground.js";
+import { QuakeMap } from "./map/map.js";
+import { marks } from "./map/marks.js";
+import { openSession, takeToken } from "./operator.js";
+import { controls } from "./panels/controls.js";
+import { drills } from "./panels/drills.js";
+import { facts } from "./panels/facts.js";
+import { header } from "./panels/header.js";
+import { headline } from "./panels/headline.js";
+import { overview } from "./panels/overview.js";
+import { quakes } from "./panels/quakes.js";
+import { replay, replayTime } from "./panels/replay.js";
+import { sites } from "./panels/sites.js";
+import { towers } from "./panels/towers.js";
+import { byUrgency, compose, unpack } from "./scene.js";
+import { play, sound } from "./sound.js";
+import { onUpdate, state, update } from "./state.js";
+
+/** @import {PackedRow, Panel, Status} from "./types.js" */
+
+const IDLE_TICK_MS = 250;
+
+export const map = new QuakeMap([ground(), fronts(), marks()]);
+
+/** @type {Panel[]} The map comes last, since it frames by the room that the others leave. */
+const panels = [sound(), header(), controls(), drills(map), overview(), headline(), facts()];
+panels.push(quakes(), sites(), towers(), replay(), map);
+
+const now = () => (state.replay ? replayTime() : monotonic());
+
+let scene = compose(now());
+let stale = true;
+let frame = 0;
+let composedAt = 0;
+
+function draw() {
+  cancelAnimationFrame(frame);
+  frame = 0;
+  // Which of several quakes is the most urgent changes with time alone.
+  if (stale || (scene.events.length > 1 && Math.abs(now() - composedAt) > 1)) {
+    stale = false;
+    composedAt = now();
+    scene = compose(composedAt);
+    for (const panel of panels) panel.render?.(scene);
+  }
+  const moment = now();
+  for (const panel of panels) panel.tick?.(scene, moment);
+  tickCountdowns(moment);
+  if (scene.events.length) frame ||= requestAnimationFrame(draw);
+}
+
+/** Anything new takes the screen back from a replay or a dialog. @param {Status} status */
+function receiveStatus(status) {
+  const before = state.status;
+  const fresh = status.events.some(({ id }) => !before?.events.some((event) => event.id === id));
+  if (fresh || (status.alert && status.rises !== before?.rises)) {
+    state.replay = null;
+    for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+    map.reclaim();
+    scrollTo(0, 0);
+  }
+  for (const { id } of before?.events ?? []) {
+    if (!status.events.some((event) => event.id === id)) state.rows.delete(id);
+  }
+  if (before && before.configuration !== status.configuration) startAfresh();
+  update({ status });
+}
+
+function startAfresh() {
+  forgetCurves();
+  openSession();
+}
+
+onUpdate(() => {
+  stale = true;
+  frame ||= requestAnimationFrame(draw);
+});
+// A hidden tab has no frames, but its title should still tell of an alarm.
+setInterval(() => (!frame || document.hidden) && draw(), IDLE_TICK_MS);
+addEventListener("hashchange", () => (takeToken(), openSession()));
+
+takeToken();
+connect(
+  {
+    status: receiveStatus,
+    cue: play,
+    recent: ({ events }) => update({ recent: events }),
+    /** @param {{event: string, rows: PackedRow[]}} message */
+    rows({ event, rows }) {
+      state.rows.set(event, rows.map(unpack).sort(byUrgency));
+      update();
+    },
+    /** @param {{sites: [string, number, number][]}} message */
+    sites: (message) => update({ sites: new Map(message.sites.map(([name, lat, lon]) => [name, { lat, lon }])) }),
+  },
+  startAfresh,
+);
+draw();

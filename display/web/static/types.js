@@ -1,0 +1,120 @@
+// What the server sends (see views.py and recent.py) and what the page makes of it.
+// A name ending in `_at` is in seconds on the server's monotonic clock; in a replay, from the first report.
+
+/** @typedef {"ja" | "en"} Language */
+/** @typedef {"0" | "1" | "2" | "3" | "4" | "5-" | "5+" | "6-" | "6+" | "7"} Shindo */
+/** @typedef {{lat: number, lon: number}} Place */
+
+/**
+ * @typedef {object} Quake An event as its newest report describes it. What is unknown is absent.
+ * @property {string} event_id
+ * @property {string} issued
+ * @property {"normal" | "drill" | "test"} [status]
+ * @property {number} [serial]
+ * @property {boolean} [final]
+ * @property {boolean} [warning]
+ * @property {"normal" | "one_station" | "level" | "assumed"} [method]
+ * @property {string} [origin_time]
+ * @property {number} [lat]
+ * @property {number} [lon]
+ * @property {number} [depth_km]
+ * @property {number} [magnitude]
+ * @property {{lower: Shindo, upper: Shindo | null}} [max_intensity]
+ * @property {string} [reason]
+ */
+
+/**
+ * @typedef {object} EventView
+ * @property {string} id
+ * @property {Quake} quake
+ * @property {Record<Language, string | null>} epicentre
+ * @property {number | null} origin_at
+ * @property {boolean} cancelled
+ * @property {boolean} low_confidence
+ * @property {boolean} held
+ */
+
+/** @typedef {[lower: Shindo | null, upper: Shindo | null, lg_class: number | null, plum: boolean]} AreaValue */
+
+/**
+ * @typedef {object} Row One site in one event.
+ * @property {string} site
+ * @property {number} stage 0 idle, 1 caution, 2 alarm.
+ * @property {Shindo | null} shindo
+ * @property {Shindo | null} latest
+ * @property {"source" | "area" | "plum" | null} basis
+ * @property {number | null} arrival_at
+ * @property {number | null} intensity
+ * @property {number | null} pga_gal
+ * @property {number | null} pgv_cms
+ * @property {boolean} warned
+ * @property {AreaValue | null} area
+ */
+
+/** @typedef {any[]} PackedRow A row's values, in the order above. */
+/** @typedef {{kind: string, name: string, state: "ok" | "notice" | "fault", detail?: string}} Check */
+/** @typedef {"off" | "on" | "flash"} Lamp */
+/** @typedef {{red: Lamp, amber: Lamp, green: Lamp, buzzer: string}} Pattern */
+
+/**
+ * @typedef {object} DrillRequest
+ * @property {string} [scenario]
+ * @property {number} [lat]
+ * @property {number} [lon]
+ * @property {number} [depth_km]
+ * @property {number} [magnitude]
+ * @property {string} [site]
+ * @property {string} [shindo]
+ * @property {number} [seconds]
+ */
+
+/**
+ * @typedef {object} Status
+ * @property {{event: string, row: PackedRow} | null} alert
+ * @property {EventView[]} events
+ * @property {number} rises
+ * @property {boolean} silenced
+ * @property {Check[]} checks
+ * @property {Record<string, Pattern | null>} towers
+ * @property {{id: number, at: string, request: DrillRequest}[]} scheduled
+ * @property {number} configuration
+ */
+
+/**
+ * @typedef {object} Session
+ * @property {string} edition
+ * @property {boolean} operator
+ * @property {boolean} lockable There is a token for people to enter.
+ * @property {string | null} token
+ * @property {string[]} clips
+ * @property {{name: string, title_ja: string, title_en: string}[] | null} scenarios `null`: no drills.
+ */
+
+/** @typedef {{number: number, began_unix_s: number, event: EventView, worst: PackedRow | null}} Summary */
+/** @typedef {{at: number, output: string, done: boolean, stage: string, what: string}} Action */
+/** @typedef {{at: number, event: EventView, rows: PackedRow[]}} Frame */
+/** @typedef {{number: number, began_unix_s: number, frames: Frame[], actions: Action[]}} Past */
+
+/**
+ * @typedef {object} Shown An event on the screen.
+ * @property {EventView} event
+ * @property {Row[]} rows The most urgent first.
+ * @property {Row | null} row The site that speaks for it: the pinned one, or the most urgent.
+ */
+
+/**
+ * @typedef {object} Scene What there is to show, live or replayed.
+ * @property {Shown[]} events The worst first. The first has the headline.
+ * @property {Row[]} rows Each site in the event that is worst for it, the most urgent first.
+ * @property {"idle" | "calm" | "caution" | "alarm" | "cancelled"} mood
+ * @property {string | null} pinned
+ * @property {boolean} replayed
+ */
+
+/**
+ * @typedef {object} Panel A part of the page.
+ * @property {(scene: Scene) => void} [render] After any change of state.
+ * @property {(scene: Scene, now: number) => void} [tick] Each frame in an event; a few times a second otherwise.
+ */
+
+export {};

@@ -1,0 +1,103 @@
+"""The screen's states, staged on a booth: for tests, screenshots and the benchmark. The quakes are invented."""
+
+import random
+
+from msgspec.structs import replace
+
+from eew.health import Check, State
+from eew.report import IntensityRange, Method, Status
+from eew.shindo import Shindo
+from eew.wire import AreaValue, Basis
+
+KII = {"lat": 33.7, "lon": 135.2, "depth_km": 20.0, "magnitude": 7.9, "epicentre_code": "689"}
+NOTO = {"lat": 37.5, "lon": 137.2, "magnitude": 6.9, "epicentre_code": "390"}
+IBARAKI = {"lat": 36.3, "lon": 141.2, "depth_km": 40.0, "magnitude": 6.4, "epicentre_code": "471"}
+HYUGA = {"lat": 32.0, "lon": 132.1, "depth_km": 30.0, "magnitude": 5.2, "epicentre_code": "791"}
+
+
+def many_sites(count):
+    """Scattered round cities along the Pacific side."""
+    chance = random.Random(1)
+    towns = [
+        (33.5, 130.6),
+        (34.6, 132.6),
+        (34.9, 134.0),
+        (34.7, 135.7),
+        (35.3, 137.0),
+        (35.9, 139.5),
+        (38.2, 140.6),
+    ]
+    places = (
+        (chance.gauss(lat, 0.17), chance.gauss(lon, 0.25)) for lat, lon in chance.choices(towns, k=count)
+    )
+    return {f"店舗 {n:04}": (round(lat, 3), round(lon, 3)) for n, (lat, lon) in enumerate(places, start=1)}
+
+
+async def idle(booth):
+    for event_id, quake in enumerate([HYUGA, NOTO | {"status": Status.DRILL}, IBARAKI, KII]):
+        await booth.report(f"past-{event_id}", **quake)
+        await booth.settle()
+        await booth.advance(4000)
+    await booth.settle()
+
+
+async def fault(booth):
+    booth.checks = (*booth.checks[1:], Check("feed", "dmdata", State.FAULT, "no heartbeat for 65 s"))
+    await booth.advance(5)
+
+
+async def calm(booth):
+    await booth.report(**HYUGA)
+    await booth.advance(9)
+
+
+async def caution(booth):
+    await booth.report(**IBARAKI, serial=3, max_intensity=IntensityRange(Shindo.FOUR, Shindo.FOUR))
+    await booth.advance(12)
+
+
+async def alarm(booth, **more):
+    maximum = IntensityRange(Shindo.SIX_UPPER, Shindo.SEVEN)
+    update, rows = booth.update(
+        "20260901102430", **KII, serial=5, warning=True, max_intensity=maximum, **more
+    )
+    area = AreaValue(Shindo.FIVE_UPPER, Shindo.SIX_LOWER, 3)
+    await booth.send(update, [replace(rows[0], warned=True, area=area), *rows[1:]])
+    await booth.advance(13)
+
+
+async def drill(booth):
+    await alarm(booth, status=Status.DRILL)
+
+
+async def plum(booth):
+    source = KII | {"magnitude": 1.0, "depth_km": 10.0, "elapsed_s": None}
+    update, rows = booth.update("plum", **source, method=Method.ASSUMED, reason="assumed", warning=True)
+    area = AreaValue(Shindo.FIVE_UPPER, None, plum=True)
+    row = replace(rows[0], shindo=area.lower, basis=Basis.AREA, area=area, relayed_peak=5.0, warned=True)
+    await booth.send(update, [row, *rows[1:]])
+
+
+async def deep(booth):
+    await booth.report(
+        lat=33.2, lon=138.2, depth_km=380.0, magnitude=6.6, epicentre_code="499", reason="deep"
+    )
+    await booth.advance(60)
+
+
+async def doubtful(booth):
+    source = {"lat": 35.4, "lon": 139.9, "magnitude": 9.1, "epicentre_code": "477", "elapsed_s": 2.0}
+    await booth.report(**source, method=Method.ONE_STATION, row={"peak": None, "doubtful_peak": 6.6})
+
+
+async def cancel(booth):
+    await alarm(booth)
+    await booth.settle()
+    await booth.report(cancelled=True)
+
+
+async def four(booth):
+    await booth.report("hyuga", **HYUGA, elapsed_s=14.0)
+    await booth.report("ibaraki", **IBARAKI, elapsed_s=9.0)
+    await booth.report("noto", **NOTO, elapsed_s=12.0, warning=True)
+    await alarm(booth)
