@@ -98,5 +98,5 @@ def test_names_in_an_unknown_encoding_are_refused_and_not_read_as_no_areas():
     issue = {"time": "2025/03/01 12:00:10", "eventId": "20250301120005"}
     text = json.dumps({"code": 556, "issue": issue, "areas": [{"name": "?"}]})
     (message,) = split_messages(text.encode().replace(b"?", b"\x81 \xff"))
-    with pytest.raises(DecodeError, match="(?i)utf-8"):
+    with pytest.raises(DecodeError, match=r"(?i)utf-8"):
         decode(message)
