@@ -9,6 +9,7 @@ from display.outputs.phc import PhcConfig
 from display.outputs.phe import PheConfig
 from display.outputs.phn import PhnConfig
 from display.outputs.pns import PnsConfig
+from display.outputs.sound import SoundConfig
 from display.outputs.webhook import WebhookConfig
 
 AnyOutputConfig = (
@@ -21,5 +22,6 @@ AnyOutputConfig = (
     | PheConfig
     | PhnConfig
     | PnsConfig
+    | SoundConfig
     | WebhookConfig
 )

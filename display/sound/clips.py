@@ -23,14 +23,10 @@ def wav(name: str) -> bytes:
 
 
 def pcm(name: str, rate_hz: int = RATE_HZ) -> bytes:
-    return decode(_flac(name), rate_hz)
-
-
-def decode(file: bytes, rate_hz: int) -> bytes:
-    """The samples of a sound file, as 16-bit mono."""
+    """The bare samples, 16-bit mono."""
     import miniaudio
 
-    return bytes(miniaudio.decode(file, nchannels=1, sample_rate=rate_hz).samples)
+    return bytes(miniaudio.decode(_flac(name), nchannels=1, sample_rate=rate_hz).samples)
 
 
 @functools.cache

@@ -1,0 +1,116 @@
+"""Tones and speech through the machine's sound device."""
+
+import asyncio
+import importlib.util
+import time
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from display.demand import Demand
+from display.outputs.base import Output, OutputConfig, OutputError
+from display.sound import bank
+from display.sound.announcer import Announcer
+from display.sound.bank import OwnSound
+from display.sound.player import Player
+from display.sound.script import Language, Style
+from eew.errors import InputError, describe
+
+STEP_S = 0.025
+
+
+class SoundConfig(OutputConfig, frozen=True, kw_only=True, tag="sound"):
+    language: Language = "ja"
+    style: Style = "full"
+    backend: Literal["miniaudio", "simpleaudio"] = "miniaudio"
+    device: str | None = None  #: Its ID, or part of its name. `None`: the system's default.
+    volume: Annotated[float, Meta(gt=0, le=1)] = 1.0
+    caution_wav: OwnSound | None = None
+    alarm_wav: OwnSound | None = None
+
+    def __post_init__(self) -> None:
+        if self.backend == "simpleaudio":
+            if self.device:
+                raise InputError("simpleaudio plays only on the default device; leave out device or backend")
+            if importlib.util.find_spec("simpleaudio") is None:
+                raise InputError("simpleaudio is not installed; install sakibure[simpleaudio]")
+
+    def create(self) -> "Sound":
+        return Sound(self)
+
+
+class Sound(Output):
+    deadline_s = 2.0  # the first call waits for the audio process to start
+
+    def __init__(self, config: SoundConfig) -> None:
+        self._config = config
+        caution, alarm = config.caution_wav, config.alarm_wav
+        tones = {"tone-caution": caution, "tone-alarm": alarm, "tone-severe": alarm}
+        self._own = {name: sound for name, sound in tones.items() if sound}
+        self._rate_hz = bank.rate_for(list(self._own.values()))
+        self._player = Player(config.backend, self._rate_hz, config.device or "", self._start_over)
+        self._bank: dict[str, bytes] = {}
+        lengths_s = {name: sound.length_s for name, sound in self._own.items()}
+        self._announcer = Announcer(config.language, config.style, lengths_s)
+        self._demand = Demand()
+        self._alerted = asyncio.Event()
+        self._action: str | None = None  # not yet told to the runner
+        self._task: asyncio.Task[None] | None = None
+
+    async def apply(self, demand: Demand) -> str | None:
+        self._demand = demand
+        self._action = self._step() or self._action
+        if demand.alert:
+            self._alerted.set()
+        else:
+            self._alerted.clear()
+        return None if demand.stopping else await self.poll(demand)
+
+    async def poll(self, demand: Demand) -> str | None:
+        await self.probe()
+        action, self._action = self._action, None
+        return action
+
+    async def probe(self) -> str:
+        self._task = self._task or asyncio.create_task(self._run(), name="sound")
+        await self._player.known.wait()
+        if self._task.done():
+            task, self._task = self._task, None  # so that the next attempt begins afresh
+            raise OutputError(f"sound has stopped: {describe(task.exception() or Exception())}")
+        if not self._player.working:
+            raise OutputError(self._player.status)
+        return self._player.status
+
+    async def close(self) -> None:
+        if self._task:
+            self._task.cancel()
+            await asyncio.wait([self._task])
+
+    async def _run(self) -> None:
+        config = self._config
+        try:
+            self._bank = await asyncio.to_thread(
+                bank.load, config.language, self._own, self._rate_hz, config.volume
+            )
+            async with asyncio.TaskGroup() as group:
+                group.create_task(self._player.run())
+                group.create_task(self._keep_time())
+        finally:
+            self._player.known.set()
+
+    async def _keep_time(self) -> None:
+        while True:
+            await self._alerted.wait()
+            await asyncio.sleep(STEP_S)
+            self._step()
+
+    def _start_over(self) -> None:
+        self._announcer.start_over(time.monotonic())
+        self._action = self._step()
+
+    def _step(self) -> str | None:
+        cue = self._announcer.next(self._demand, time.monotonic())
+        if cue is None or not self._player.working:
+            return None
+        self._player.play(b"".join(self._bank[name] for name in cue.clips))
+        return f"played {', '.join(cue.clips)}" if cue.clips else "stopped"
