@@ -111,8 +111,9 @@ class Announcer:
         """The call to take cover: at least once, however late the report came."""
         arrival_at = self._opened_at + ASSUMED_LEAD_S if alert.arrival_at is None else alert.arrival_at
         due_at = self._busy_until + (0 if self._cover_owed and self._counts else PAUSE_S)
-        # The last call ends no sooner than the shaking; but after a long quiet none begins.
-        unfinished = max(self._busy_until, now - 2 * PAUSE_S) < arrival_at + SHAKING_S
+        # The last call ends no sooner than the shaking, so it may begin just after; but only in a series.
+        quiet_since = self._busy_until if now < due_at + PAUSE_S else now
+        unfinished = quiet_since < arrival_at + SHAKING_S
         if now < due_at or not (self._cover_owed or unfinished):
             return None
         self._cover_owed = False
