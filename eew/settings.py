@@ -36,7 +36,7 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 
 def read_yaml(data: bytes) -> object:
     """Dicts, lists, text and `None` from a YAML document in any common encoding."""
-    text = decode_text(data)
+    text = _plain_spaces(decode_text(data))
     try:
         _check_depth(text)
         return _Tree().build(yaml.compose(text, Loader=_Loader), 0)
@@ -78,6 +78,18 @@ def by_name(items: list[tuple[str | None, str, T]]) -> dict[str, T]:
             raise InputError(f"the name {name!r} is used twice")
         named[name] = item
     return named
+
+
+def _plain_spaces(text: str) -> str:
+    """Spaces that look like YAML's and are not: pasted from a web page, or typed in Japanese mode."""
+    text = text.replace("\u00a0", " ")
+    if "\u3000" not in text:
+        return text
+    text = re.sub(r"(?<=[a-z0-9]:)\u3000|\u3000(?=[ \u3000]{0,80}(?:#|$))", " ", text, flags=re.MULTILINE)
+    if indented := re.search(r"^ *\u3000[ \u3000]*(?:- |[a-z0-9_]+:)", text, re.MULTILINE):
+        line = text.count("\n", 0, indented.start()) + 1
+        raise InputError(f"line {line}: indented with a full-width space; use ordinary spaces")
+    return text
 
 
 def _check_depth(text: str) -> None:

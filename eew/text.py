@@ -1,6 +1,7 @@
 """Reading files as people save them: the one place that knows about encodings."""
 
 import codecs
+import re
 from pathlib import Path
 
 from eew.errors import InputError, describe
@@ -13,6 +14,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+# EUC-JP and its Chinese and Korean kin pass for Shift_JIS, as half-width kana that spell nothing.
+_EUC = re.compile(rb"(?:[\x00-\x7f]++|[\xa1-\xfe]{2})*+")
+_NO_WORD = re.compile("[ｦ-ﾟ][^\0-\x7f｡-ﾟ]|[^\0-\x7f｡-ﾟ][ｦ-ﾟ]|(?<![ｦ-ﾟ0-9])[ｧ-ｰ]|[｡-ｲｴｵﾅ-ﾉﾏ-ﾟ]ﾞ|[｡-ﾉﾏ-ﾟ]ﾟ|､.､|･.･")
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -29,14 +34,20 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 def decode_text(data: bytes) -> str:
     """Text from UTF-8, UTF-16 or Shift_JIS (cp932), with or without a mark, its lines ending in LF."""
+    readable = ""
     for encoding in _candidates(data):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            readable = max(readable, data[: error.start].decode(encoding, "ignore"), key=len)
+            continue
+        if encoding == "cp932" and _EUC.fullmatch(data) and (nonsense := _NO_WORD.search(text)):
+            readable = text[: nonsense.end()]
             continue
         # A trailing Ctrl-Z is the end-of-file mark of old Windows tools.
         return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError("not text in UTF-8, UTF-16 or Shift_JIS; save it as UTF-8")
+    line = readable.count("\n") + 1
+    raise InputError(f"not text in UTF-8, UTF-16 or Shift_JIS (see line {line}); save it as UTF-8")
 
 
 def _candidates(data: bytes) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from sakibure.sheets.header import plain
 __all__ = ["Progress", "parse_area", "parse_degrees", "read_sites"]
 
 _LONGEST_NAME = 64
+_BREAK = re.compile(" *[\n\t\u00a0\u202f]+ *")  # a name wrapped in its cell, or pasted from a web page
 
 
 def read_sites(path: Path, progress: Progress | None = None) -> list[Site]:
@@ -66,6 +67,7 @@ def _areas_by_name() -> dict[str, str]:
 def _name(text: str) -> str:
     if len(text) > _LONGEST_NAME:
         raise InputError(f"is too long; allowed: {_LONGEST_NAME} characters at most")
+    text = _BREAK.sub(" ", text)
     return unicodedata.normalize("NFC", text)  # a Mac may store が as か and a mark
 
 

@@ -9,7 +9,7 @@ from msgspec import inspect as types
 from eew.errors import InputError
 from eew.settings import as_number
 
-_DECIMAL = re.compile(r"-?[0-9]{1,3}(?:\.[0-9]*)?")
+_DECIMAL = re.compile(r"-?[0-9]{1,3}(?:\.[0-9]*)?(?:[Ee][+-]0?[0-9])?")
 # Before NFKC, which would turn some of these into letters or combining marks.
 _MARKS = str.maketrans(
     dict.fromkeys("º˚゜ﾟ度", "°")
@@ -71,7 +71,7 @@ def number(annotation: object, unit: str = "") -> Callable[[str], float]:
             text = units.sub("", unicodedata.normalize("NFKC", text))
             text = re.sub("^[▲△‐–]", "-", text)  # Japanese accounts mark a negative number with a triangle
             if has_thousands:
-                text = re.sub(r"^(\d),(\d{3})\b", r"\1\2", text)
+                text = re.sub(r"^(\d)(?:[, ']|\.(?=\d{3},))(\d{3})\b", r"\1\2", text)
             text = re.sub(r"^([+−-]?\d+),(\d+)$", r"\1.\2", text)
         return as_number(text, kind)
 

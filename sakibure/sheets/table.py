@@ -45,8 +45,9 @@ class Table:
         self._progress = progress
         self._problems: list[str] = []
         self._columns = [(index, column) for column in columns if (index := self._place(column)) is not None]
+        self._required = [place for place, (_, column) in enumerate(self._columns) if column.required]
         self._check_other_headings(columns)
-        if any(column.required and self.position(column.key) is None for column in columns):
+        if len(self._required) < sum(column.required for column in columns):
             self.finish()
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
@@ -55,7 +56,7 @@ class Table:
         merged: dict[int, tuple[int, str]] = {}  # by column index: the last row, and the text
         for done, (number, row) in enumerate(self._rows):
             if done % 1000 == 0:
-                self._progress(done, len(self._rows))
+                self._progress(self._rows[-1][0] + number, 2 * self._rows[-1][0])
             row += [""] * (width - len(row))
             texts = [row[index].strip(_SPACES) for index, _ in self._columns]
             for index, last in self._sheet.merged.get(number, {}).items():
@@ -137,8 +138,12 @@ class Table:
 
     def _is_aside(self, row: list[str], texts: list[str]) -> bool:
         """A footnote, a total, the header once more, or a row with nothing in the columns that are read."""
-        filled = len(texts) - texts.count("")
-        return not filled or row == self._header or (filled == 1 and bool(_REMARK.match("".join(texts))))
+        if not any(texts) or row == self._header:
+            return True
+        if all(texts[place] for place in self._required):
+            return False
+        needed = [texts[place] for place in self._required if texts[place]]
+        return len(needed) <= 1 and bool(_REMARK.match(next(filter(None, row)).strip(_SPACES)))
 
 
 def read_table(path: Path, columns: Sequence[Column], progress: Progress | None = None) -> Table:
@@ -184,7 +189,7 @@ def _numbered(sheet: Sheet, progress: Progress) -> Iterator[tuple[int, list[str]
         if number > MAX_ROWS or cells > MAX_CELLS:
             raise InputError(f"has more than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
         if number % 1000 == 0:
-            progress(number, sheet.length)
+            progress(number, sheet.length and 2 * max(number, sheet.length))  # the other half is `Table`'s
         if any(row):
             yield number, row
 
