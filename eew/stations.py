@@ -7,6 +7,8 @@ from msgspec import Struct
 from eew import bundled
 
 _MUNICIPALITY = 5  # a station's code begins with its municipality's
+#: Hamamatsu redrew its wards in 2024, after the list was made: a former ward for each new one.
+_FORMER = {"22138": "22131", "22139": "22135", "22140": "22137"}
 
 
 class Station(Struct, frozen=True):
@@ -19,7 +21,8 @@ class Station(Struct, frozen=True):
 
 def find(code: str) -> Station | None:
     """The station, or for one that is newer than the list the middle of its municipality's stations."""
-    return known().get(code) or _municipalities().get(code[:_MUNICIPALITY])
+    prefix = code[:_MUNICIPALITY]
+    return known().get(code) or _municipalities().get(_FORMER.get(prefix, prefix))
 
 
 @functools.cache
