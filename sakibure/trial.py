@@ -10,10 +10,13 @@ from pathlib import Path
 from display.demand import Demand
 from display.outputs.base import OutputConfig
 from display.service import TEST_S
+from eew.areas import alternatives
 from eew.errors import InputError, describe
 from eew.health import Check, State
+from eew.names import area_name
 from eew.network import Address
 from eew.records import Ledger
+from eew.site import SiteList
 from eew.traveltime import TravelTimes
 from sakibure.clock import SystemClock, kernel_is_synchronised
 from sakibure.config import Config
@@ -28,6 +31,7 @@ from translator.plan import Plan
 
 DEVICE_S = 5.0
 FEED_S = 6
+MAX_SITE_NOTES = 20
 
 
 async def try_everything(config: Config, plan: Plan | None, *, fire: bool) -> list[Check]:
@@ -58,7 +62,22 @@ def advice(config: Config) -> list[Check]:
             notes.append(
                 ("model", f"calibrated is more accurate than {translator.model}; see docs/accuracy.md")
             )
+    if config.sites:
+        notes += [("sites", note) for note in _doubtful_areas(config.sites)[:MAX_SITE_NOTES]]
     return [Check(kind, kind, State.NOTICE, detail) for kind, detail in notes]
+
+
+def _doubtful_areas(sites: SiteList) -> list[str]:
+    """A site in the wrong area misses JMA's warning for its own."""
+    notes = []
+    near = alternatives(sites.arrays.lat, sites.arrays.lon)
+    for site, area, others in zip(sites.entries, sites.areas, near, strict=True):
+        if area is None or area_name(area) is None:
+            notes.append(f"{site.name} is in no JMA area that is known, so no warning would cover it")
+        elif site.area is None and others:
+            choices = " or ".join(f"{code} ({area_name(code)})" for code in (area, *others))
+            notes.append(f"{site.name} is near a border: {choices}; {area} is used unless you set `area`")
+    return notes
 
 
 def _only_local(feed: FeedConfig) -> bool:

@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 
 from tests.rig import Rig
 
+pytest.register_assert_rewrite("tests.timeline")
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile(

@@ -38,7 +38,11 @@ def free_port():
     worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw9")[2:]) % 10
     while True:
         port = 12_000 + 2000 * worker + random.SystemRandom().randrange(2000)
-        with contextlib.suppress(OSError), socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+        with (
+            contextlib.suppress(OSError),
+            socket.socket() as tcp,
+            socket.socket(type=socket.SOCK_DGRAM) as udp,
+        ):
             tcp.bind(("127.0.0.1", port))
             udp.bind(("127.0.0.1", port))
             if port not in _taken:
@@ -121,7 +125,9 @@ class Service:
         return self._log_file.read_text()
 
     def wait_log(self, text):
-        wait_for(lambda: text in self.log or self.process.poll() is not None, lambda: f"{text!r} in:\n{self.log}")
+        wait_for(
+            lambda: text in self.log or self.process.poll() is not None, lambda: f"{text!r} in:\n{self.log}"
+        )
         assert text in self.log, self.log
         return self
 

@@ -10,7 +10,7 @@ TOKYO = {"name": "tokyo", "lat": 35.68, "lon": 139.77, "landform": "filled_land"
 # A source 10 km deep and 50 km due north of OSAKA would be the published worked example. This one, at
 # 35.1 N, is 45.5 km away. By the printed formulas each magnitude gives OSAKA the middle of a class.
 NEAR = {"lat": 35.1, "lon": 135.5}
-MAGNITUDE = {"2": 4.1, "3": 5.0, "4": 6.0, "5-": 6.8, "5+": 7.4, "6-": 8.1, "6+": 9.4}
+MAGNITUDE = {"2": 4.1, "3": 5.0, "4": 6.0, "5-": 6.8, "5+": 7.4, "6-": 8.1, "6+": 8.8}
 S_TRAVEL_S = 13.8  # JMA's table: 13.59 s at 45 km
 
 _KINDS = {  # type, accuracy digits, and the digit that marks an assumed source

@@ -40,7 +40,7 @@ def make_plan(sites=(telegrams.OSAKA,), **translator):
 class Timeline:
     """Actions are (whole second, what): a PHN state byte in hex, `sound CLASS`, or `cancel`."""
 
-    def __init__(self, sites=(telegrams.OSAKA,), *, translator=None, hold_s=60, **rule):
+    def __init__(self, site_list=(telegrams.OSAKA,), *, translator=None, hold_s=60, **rule):
         self.now = 0.0
         self.clock_error_s = 0.0
         self.trusted = False
@@ -49,7 +49,7 @@ class Timeline:
         self.decisions = []
         self.ledger = Notebook()
         self.clock_watch = ClockWatch()
-        self.plan = make_plan(sites, **translator or {})
+        self.plan = make_plan(site_list, **translator or {})
         self.core = Core(self.plan.assessor, self.plan.config.latency_s, self.plan.config.live_s)
         self._intake = Intake(self.core, self.ledger, self.clock_watch, self._publish)
         self._bulletins = {}

@@ -37,3 +37,15 @@ def check(
     print_table(("Part", "Result", "Detail"), [(c.label, _WORDS[c.state], c.detail) for c in checks])
     if failed := [check.label for check in checks if check.state is State.FAULT]:
         raise InputError(f"{config}: failed: {', '.join(failed)}")
+
+
+def _show_sites(config: "Config") -> None:
+    from sakibure.commands.sites import print_sites
+
+    if config.sites:
+        print_sites(config.sites, SITES_SHOWN)
+        if len(config.sites) > SITES_SHOWN:
+            print(
+                f"and {len(config.sites) - SITES_SHOWN:,} more; `sakibure sites -c {config.path}` lists all"
+            )
+        print()

@@ -1,5 +1,6 @@
 """`sites`: what Sakibure makes of a site list."""
 
+import itertools
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -54,7 +55,11 @@ def sites(
         for line in _lines(SiteList(entries)):
             print_json(line)
     else:
-        print_table(_HEADER, map(_row, _lines(SiteList(entries))))
+        print_sites(SiteList(entries))
+
+
+def print_sites(sites: SiteList, most: int | None = None) -> None:
+    print_table(_HEADER, map(_row, itertools.islice(_lines(sites), most)))
 
 
 def _lines(sites: SiteList) -> Iterator[dict[str, Any]]:

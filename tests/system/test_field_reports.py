@@ -120,7 +120,7 @@ def test_18_an_old_report_is_logged_and_a_current_one_alarms():
     t = Timeline()
     t.trusted = True
     t.report(1, "6-", event=OTHER, issued=-7200, age=3).report(1, "5-", issued=-2, age=1)
-    t.expect(*ALARM, (70, "04"))
+    t.expect(*ALARM, (71, "04"))  # the measured delay of 2 s replaces latency_s
 
 
 @pytest.mark.parametrize("error_s", [-30, 30])
@@ -181,10 +181,11 @@ def test_2011_03_11_rises_are_followed_for_minutes(shared):
 
 
 def test_2011_swarm_an_event_is_its_id_wherever_it_jumps_and_the_peak_holds():
-    t = Timeline([TOKYO]).report(1, magnitude=6.7, lat=35.6, lon=141.4)
+    mito = {"name": "mito", "lat": 36.37, "lon": 140.47, "landform": "filled_land"}  # 3.6, 5.4, 3.3
+    t = Timeline([mito]).report(1, magnitude=6.7, lat=35.6, lon=141.4)
     t.at(2).report(2, magnitude=8.0, lat=37.0, lon=140.6).at(4).report(3, magnitude=6.2, lat=35.5, lon=140.8)
     assert (len(t.core.events), t.event.quake.lat) == (1, 35.5)
-    assert t.actions == [(0, "40"), (0, "sound 4"), (2, "28"), (2, "sound 5-")]
+    assert t.actions == [(0, "40"), (0, "sound 4"), (2, "28"), (2, "sound 5+")]
     for number in range(100):
         t.report(1, magnitude=3.5, event=f"2026010101{number:04}")
     assert (len(t.alarms.board.events), len(t.actions)) == (101, 4)
@@ -205,7 +206,7 @@ def test_2016_08_01_one_station_informs_the_screen_and_a_cancel_goes_where_an_al
 
     lightning(Timeline([TOKYO])).expect()
     lightning(Timeline([TOKYO], low_confidence=True)).expect(
-        (0, "28"), (0, "sound 6+"), (15, "04"), (15, "cancel")
+        (0, "28"), (0, "sound 7"), (15, "04"), (15, "cancel")
     )
 
 

@@ -1,0 +1,83 @@
+"""The datagrams from translator to display."""
+
+import contextlib
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from eew import wire
+from eew.clock import Now
+from eew.errors import DecodeError
+from eew.formats import decode
+from eew.health import Check, State
+from tests import telegrams
+from tests.timeline import EPOCH, make_plan
+from translator.core import Core
+from translator.routes import Bulletin
+
+
+def datagrams(plan, now=0.0):
+    telegram = telegrams.forecast(EPOCH, warning=True, most="6+", areas="520 S6+6- ////// 11")
+    _, event = Core(plan.assessor, 0.5, 300).receive(decode(telegram), Now(0, EPOCH, False))
+    bulletin = Bulletin(plan.name, event, plan.selections)
+    list(bulletin.datagrams(0.0))
+    return list(bulletin.datagrams(now))
+
+
+def line_of_sites(count, name="s{}"):
+    return [
+        {"name": name.format(n), "lat": 30 + n * 5 / count, "lon": 135.5, "arv600": 2} for n in range(count)
+    ]
+
+
+@pytest.mark.parametrize("name", ["s{}", "𠮷" * 60 + "{}", '"' * 60 + "{}"], ids=["short", "wide", "escaped"])
+def test_every_datagram_fits_and_every_site_goes_once_the_worst_first(name):
+    plan = make_plan(line_of_sites(600, name), name=name.format(0))
+    sent = [datagram for _, datagram in datagrams(plan, now=3599.123)]
+    health = wire.datagrams(
+        wire.Health(translator=plan.name, unix_s=EPOCH), [Check("feed", "a", State.OK)] * 99
+    )
+    assert max(map(len, sent + plan.rosters[0] + health)) <= 1200 - wire.SEAL_BYTES
+    rows = [row for datagram in sent for row in wire.decode(datagram).sites]
+    assert sorted(row.site for row in rows) == sorted(plan.assessor.sites.names)
+    order = [(row.warned, row.peak) for row in rows]
+    assert all(a[0] > b[0] or (a[0] == b[0] and a[1] >= b[1]) for a, b in zip(order, order[1:], strict=False))
+    assert sum(len(wire.decode(page).sites) for page in plan.rosters[0]) == 600
+
+
+def test_the_worst_hit_display_is_told_first():
+    forward = [{"to": "127.0.0.1:1", "sites": [name]} for name in ("s0", "s8", "s4")]
+    assert [position for position, _ in datagrams(make_plan(line_of_sites(10), forward=forward))] == [1, 2, 0]
+
+
+#: As released. It must be read the same way for ever.
+VERSION_1 = (
+    b'{"type":"update","v":1,"translator":"t","age_s":0.1,"quake":{"event_id":"1","issued":"2026-01-01T09:00:00+09:00",'
+    b'"serial":2,"elapsed_s":3.5},"sites":[["a","5-","source",10.3,4.74,131.0,16.4,4.9,true,["4",null,2,true],3.5,5.2,0.5]]}'
+)
+
+
+def test_version_1_is_read_and_additions_to_it_are_ignored():
+    update = wire.decode(VERSION_1)
+    row = update.sites[0]
+    assert (row.grace_s, row.intensity, row.pga_gal, row.pgv_cms, row.peak) == (10.3, 4.74, 131, 16.4, 4.9)
+    assert (row.warned, row.area.lg_class, row.relayed_peak, row.doubtful_peak, row.sigma) == (
+        True,
+        2,
+        3.5,
+        5.2,
+        0.5,
+    )
+    later = json.loads(VERSION_1) | {"new": 1}
+    later["sites"][0] += [0] * 9
+    assert wire.decode(json.dumps(later).encode()) == update
+    with pytest.raises(DecodeError, match=r"\$\.v"):
+        wire.decode(VERSION_1.replace(b'"v":1', b'"v":2'))
+
+
+@given(st.integers(0, len(VERSION_1)), st.integers(0, 9), st.binary(max_size=6) | st.just(b"[" * 900))
+def test_a_damaged_datagram_is_read_or_is_a_decode_error(at, cut, junk):
+    with contextlib.suppress(DecodeError):
+        assert isinstance(wire.decode(VERSION_1[:at] + junk + VERSION_1[at + cut :]), wire.Update)
