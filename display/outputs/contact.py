@@ -95,7 +95,7 @@ class Pulsed(Contact):
         if self.due_at and time.monotonic() < self.due_at and not demand.stopping:
             return None
         self.due_at = None
-        if self._on is False or (demand.testing and not self._begun):
+        if self._on is False or (not self._begun and (demand.testing or demand.stopping)):
             return None
         return await self._switch(False)
 

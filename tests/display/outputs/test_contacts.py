@@ -217,6 +217,7 @@ async def test_lamp_test_and_probe_write_nothing(boot, plc, settings):
     assert await contact.probe() == "answers; the contact is off"
     await contact.apply(testing)
     await contact.poll(testing)
+    await contact.apply(stopping(IDLE))
     await contact.close()
     assert {packet[7] for packet in plc.packets} == {0x01}
 

@@ -22,7 +22,9 @@ ON_1, OFF_1, ON_2 = map(bytes.fromhex, ("A0 01 01 A2", "A0 01 00 A1", "A0 02 01 
 
 
 def configure(port, outputs):
-    return convert({"listen": f"127.0.0.1:{port}", "web": None, "outputs": outputs}, DisplayConfig)
+    return convert(
+        {"listen": f"127.0.0.1:{port}", "web": None, "sound": False, "outputs": outputs}, DisplayConfig
+    )
 
 
 @contextlib.asynccontextmanager
