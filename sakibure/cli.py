@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from eew.errors import InputError
-from sakibure.commands import check, decode, demo, history, init, run, send, sites, translate
+from sakibure.commands import calibrate, check, decode, demo, history, init, run, send, sites, translate
 from sakibure.terminal import print_error
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ for command in (
     init.init,
     check.check,
     sites.sites,
+    calibrate.calibrate,
     run.run,
     run.translator,
     run.display,

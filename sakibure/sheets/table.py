@@ -26,7 +26,7 @@ Progress = Callable[[int, int | None], None]
 _SPACES = " \t\n\r\u00a0\u2002\u2003\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _NOTHING = {"-", "--", "－", "―", "—", "–", "ー", "‐", "n/a", "na", "null", "none", "なし", "無し", "不明"}
 _REMARK = re.compile(
-    r"[#※]\s*\D|注\d*[:：)）]|(?:notes?|source)\s*:|(?:合計|総計|計|以上|total)$", re.IGNORECASE
+    r"※|#\s*\D|注\d*[:：)）]|(?:notes?|source)\s*:|(?:合計|総計|計|以上|total)$", re.IGNORECASE
 )
 _EXCEL_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
 
@@ -110,7 +110,7 @@ class Table:
             for index, heading in enumerate(self._header)
             if column.is_headed(heading, vaguely=True) and (column.required or self._fits(column, index))
         ]
-        if len({tuple(self.cells(index)) for index in places} - {()}) > 1:
+        if len(places) > 1 and len({tuple(self.cells(index)) for index in places} - {()}) > 1:
             headings = " and ".join(repr(self._header[index]) for index in places[:5])
             self.refuse(None, f"{headings} could each be {column.key}; rename or remove all but one")
             return None
@@ -140,8 +140,6 @@ class Table:
         """A footnote, a total, the header once more, or a row with nothing in the columns that are read."""
         if not any(texts) or row == self._header:
             return True
-        if all(texts[place] for place in self._required):
-            return False
         needed = [texts[place] for place in self._required if texts[place]]
         return len(needed) <= 1 and bool(_REMARK.match(next(filter(None, row)).strip(_SPACES)))
 

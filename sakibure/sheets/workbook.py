@@ -98,6 +98,6 @@ def _text(cell: Any) -> str:
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, int) and not cell.number_format.strip("0"):  # shown as 007
+    if isinstance(value, int) and cell.has_style and not cell.number_format.strip("0"):  # shown as 007
         return str(value).zfill(len(cell.number_format))
     return str(value)

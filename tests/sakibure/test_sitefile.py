@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eew.errors import InputError
+from eew.settings import read_yaml
 from eew.site import Site
 from sakibure.sheets import table, workbook
 from sakibure.sitefile import parse_area, parse_degrees, read_sites
@@ -164,7 +165,8 @@ def test_spellings(read, row, key, value):
 
 
 def test_every_field_has_a_japanese_heading(read):
-    header = "地点名,北緯,東経,地形区分,増幅率(Vs=600),増幅率(Vs=400),AVS30,細分区域,震度補正,固有周期(秒),地上階数"
+    header = "地点名,北緯,東経,地形区分,増幅率(Vs=600),増幅率(Vs=400),AVS30,"
+    header += "細分区域,震度補正,固有周期(秒),地上階数"
     (site,) = read(f'{header}\na,35,135,丘陵,"1,234",1.5,300,520,0.1,2.5,9')
     values = ["a", 35, 135, "丘陵", 1.234, 1.5, 300, "520", 0.1, 2.5, 9]
     assert [getattr(site, field) for field in Site.__struct_fields__] == values
@@ -174,7 +176,8 @@ def test_every_field_has_a_japanese_heading(read):
     "typed",
     [
         *"34.69 +34.69 34,69 34.69° 34.69N N34.69 3.469E+01 34:41:24 34-41-24 34.41.24.0 34d41m24s".split(),  # noqa: SIM905
-        *"34°41'24\"N 34°41′24″ 34º41’24” 34゜41'24'' 34°41.4' 34度41分24秒 北緯３４度４１分２４．０秒".split(),  # noqa: SIM905
+        *"34°41'24\"N 34°41′24″ 34º41’24” 34゜41'24'' 34度41分24秒 北緯３４度４１分２４．０秒".split(),  # noqa: SIM905
+        "34°41.4'",
         "34 41 24",
         "N 34° 41' 24.00\"",
     ],
@@ -363,3 +366,10 @@ def test_a_long_list_reports_progress(read):
 
 def test_the_example():
     assert len(read_sites(Path(__file__).parents[2] / "config" / "sites.csv")) == 4
+
+
+def test_pasted_and_full_width_spaces_in_a_config():
+    typed = "sites:\n\u00a0 - name:\u3000大阪\u3000工場\u3000# 本社\n\u3000\n    lat:\u00a034.69\n"
+    assert read_yaml(typed.encode()) == {"sites": [{"name": "大阪\u3000工場", "lat": "34.69"}]}
+    with pytest.raises(InputError, match="line 2: indented with a full-width space"):
+        read_yaml("translator:\n\u3000model: jma\n".encode())

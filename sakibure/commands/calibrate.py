@@ -1,0 +1,120 @@
+"""`calibrate`: a site's correction, from intensities that were measured there."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from msgspec.structs import asdict
+
+from eew import calibration, settings
+from eew.errors import InputError
+from eew.forecast import MODELS
+from eew.site import AnySite, Site
+from sakibure.commands.options import AsJson, MaybeConfigFile, position
+from sakibure.measurements import read_measurements
+from sakibure.terminal import print_json, print_table, progress
+
+_ROWS_SHOWN = 20
+
+
+def calibrate(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="CSV, TSV or xlsx with lat, lon, depth_km, magnitude and intensity."
+        ),
+    ],
+    config: MaybeConfigFile = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="Which of the config's sites.")
+    ] = None,
+    site: Annotated[str | None, typer.Option(metavar="LAT,LON", help="The site, in place of --name.")] = None,
+    landform: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of --site, such as filled_land.")
+    ] = None,
+    arv600: Annotated[float | None, typer.Option(metavar="X", help="Of --site: its amplification.")] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help=f"{', '.join(MODELS)}. Default: the config's, or classic."),
+    ] = None,
+    json: AsJson = False,
+) -> None:
+    """Work out a site's correction from intensities that were measured there, one quake in each row."""
+    from sakibure.config import Config, load, naming
+
+    if (site and name) or not (site or config):
+        raise typer.BadParameter("give the site by -c FILE --name NAME, or by --site LAT,LON")
+    if not site and (landform, arv600) != (None, None):
+        raise typer.BadParameter("--landform and --arv600 go with --site")
+    if landform is not None and arv600 is not None:
+        raise typer.BadParameter("give --landform or --arv600, not both")
+
+    loaded = load(config, translator=False, display=False, sites=not site) if config else Config(Path())
+    model = model or loaded.common.model
+    if model not in MODELS:
+        hint = settings.suggest(model, list(MODELS))
+        raise typer.BadParameter(f"{model!r} has no forecast to correct; {hint}", param_hint="--model")
+    if site:
+        lat, lon = position(site, "--site")
+        given = {"name": site, "lat": lat, "lon": lon, "landform": landform, "arv600": arv600}
+        chosen: Site = settings.convert(given, AnySite, key="--site")
+    else:
+        entries = loaded.require_sites().entries
+        with naming(config):
+            chosen = _named(entries, name)
+
+    with naming(file), progress(f"Reading {file.name}") as advance:
+        records = read_measurements(file, advance)
+        result = calibration.calibrate(list(records.values()), chosen.lat, chosen.lon, chosen.ground, model)
+    rows = list(records)
+    skipped = [{"row": rows[index], "reason": reason} for index, reason in result.skipped.items()]
+    if json:
+        print_json(
+            {
+                "site": chosen.name,
+                "model": model,
+                "arv600": chosen.ground,
+                **asdict(result),
+                "skipped": skipped,
+            }
+        )
+    else:
+        _show(result, chosen, model, rows)
+
+
+def _named(sites: tuple[Site, ...], name: str | None) -> Site:
+    matches = [site for site in sites if name in (None, site.name)]
+    if len(matches) == 1:
+        return matches[0]
+    cause = "has several sites; choose one with --name" if name is None else f"has no site named {name!r}"
+    hint = f"; {settings.suggest(name or '', [site.name for site in sites])}" if len(sites) <= 20 else ""
+    raise InputError(cause + hint)
+
+
+def _show(result: calibration.Calibration, site: Site, model: str, rows: list[int]) -> None:
+    print_table(
+        ("Site", "Model", "Records used", "Correction", "RMS error before", "After"),
+        [
+            (
+                site.name,
+                model,
+                f"{result.used} of {len(rows)}",
+                f"{result.correction:+.2f}",
+                f"{result.rmse_before:.2f}",
+                f"{result.rmse_after:.2f}",
+            )
+        ],
+    )
+    print('\n"Before" has no correction. "After" corrects each record by the others alone.')
+    for reason in dict.fromkeys(result.skipped.values()):
+        numbers = [str(rows[index]) for index, own in result.skipped.items() if own == reason]
+        why = (
+            f"forecast under {calibration.LEAST_FORECAST:g}" if reason == "weak" else reason.replace("_", " ")
+        )
+        more = ", ..." if len(numbers) > _ROWS_SHOWN else ""
+        print(f"Left out ({why}): row {', '.join(numbers[:_ROWS_SHOWN])}{more}")
+    if result.rmse_after >= result.rmse_before:
+        print("These records do not show that a correction helps.")
+    ground = f"arv600 {site.ground:.2f}" if site.ground else "no ground given"
+    print(f"\nFor the site's entry, in place of any earlier correction (with {model} and {ground} only):\n")
+    print(f"    correction: {result.correction:.2f}")
