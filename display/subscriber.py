@@ -33,6 +33,7 @@ Topic = Annotated[str, Meta(max_length=200, pattern=r"^[\w.-]+(?:/[\w.-]+)*\Z")]
 Receive = Callable[[bytes, None], wire.AnyMessage | None]
 
 REPLY_S = 3.0
+FAREWELL_S = 0.2
 KEEPALIVE_S = 5
 FIRST_RETRY_S, LONGEST_RETRY_S = 0.25, 2.0
 #: A broker may take this long to connect, or to come back, before it is a fault.
@@ -75,6 +76,7 @@ class Subscriber:
     async def stop(self) -> None:
         self._task.cancel()
         await asyncio.wait([self._task], timeout=1.0)
+        self._task.cancel()  # on Python 3.11 a cancellation can be lost inside aiomqtt
 
     def check(self) -> Check:
         name, now = str(self.config.broker.address), self._clock().monotonic_s
@@ -140,8 +142,7 @@ class Subscriber:
                     self._note(self._receive(message.payload, None))
         finally:
             await asyncio.gather(connecting, return_exceptions=True)
-            with contextlib.suppress(Exception):
-                await client.__aexit__(None, None, None)
+            await _hang_up(client)
 
     def _note(self, message: wire.AnyMessage | None) -> None:
         if message is None:
@@ -157,6 +158,14 @@ class Subscriber:
     def _lost(self, cause: str) -> None:
         # From the last message, so that a connection that hung gets no new grace.
         self._down = (self._down[0] if self._down else self._heard_at, cause)
+
+
+async def _hang_up(client: "aiomqtt.Client") -> None:
+    with contextlib.suppress(Exception):
+        async with asyncio.timeout(FAREWELL_S):  # a dead broker never answers
+            await client.__aexit__(None, None, None)
+            async for _ in client.messages:  # fetches the cause, which asyncio would log as unheeded
+                pass
 
 
 def _cause(error: Exception) -> str:

@@ -33,6 +33,7 @@ from eew.network import Secret
 
 OPEN_S = 0.5
 REPLY_S = 3.0
+FAREWELL_S = 0.2
 KEEPALIVE_S = 5
 FIRST_RETRY_S, LONGEST_RETRY_S = 0.25, 2.0
 #: Published between two turns of the event loop, so that a report that has come meanwhile does not wait.
@@ -152,8 +153,7 @@ class MqttDestination:
             for task in tasks:
                 task.cancel()
             await asyncio.gather(connecting, *tasks, return_exceptions=True)
-            with contextlib.suppress(aiomqtt.MqttError):
-                await client.__aexit__(None, None, None)
+            await _hang_up(client)
 
     async def _publish(self, client: aiomqtt.Client) -> None:
         while await self._due.wait():
@@ -179,6 +179,14 @@ async def _watch(client: aiomqtt.Client) -> None:
     """Nothing is subscribed to, so this ends only with the connection."""
     async for _ in client.messages:
         pass
+
+
+async def _hang_up(client: aiomqtt.Client) -> None:
+    with contextlib.suppress(aiomqtt.MqttError, TimeoutError):
+        async with asyncio.timeout(FAREWELL_S):  # a dead broker never answers
+            await client.__aexit__(None, None, None)
+            async for _ in client.messages:  # fetches the cause, which asyncio would log as unheeded
+                pass
 
 
 def _cause(error: Exception) -> str:

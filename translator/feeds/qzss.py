@@ -4,7 +4,6 @@ import asyncio
 import re
 import struct
 from collections import deque
-from typing import ClassVar
 
 from eew.formats import QzssFramer
 from eew.formats.qzss import preload
@@ -20,8 +19,6 @@ _JMA_REPORT, _EEW = 43, 1
 
 
 class QzssConfig(PortConfig, frozen=True, kw_only=True, tag="qzss"):
-    free: ClassVar[bool] = True
-
     heartbeat_s: HeartbeatSeconds | None = 30.0
 
     def create(self) -> "Qzss":

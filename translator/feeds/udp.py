@@ -13,6 +13,7 @@ from eew.network import Address, Name, Network, Secret
 from translator.feeds.base import Feed, FeedConfig, FeedError, Inbox
 
 RECEIVE_BUFFER_BYTES = 8 << 20  # rides out a burst of junk; the kernel caps it at net.core.rmem_max
+LINK_SCOPE = 2  # of an IPv6 group such as ff02::1
 
 
 class UdpConfig(FeedConfig, frozen=True, kw_only=True, tag="udp"):
@@ -93,11 +94,12 @@ class Udp(Feed, asyncio.DatagramProtocol):
         try:
             with contextlib.suppress(OSError):
                 listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
-            if self._config.group:  # other programs on this machine may listen to it too
+            if group := self._config.group:  # other programs on this machine may listen to it too
                 listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             if family == socket.AF_INET6:
                 listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)  # `::` takes IPv4 as well
-                address = (*address[:3], address[3] or self._interface())
+            if group and group.version == 6 and group.packed[1] & 0x0F <= LINK_SCOPE:
+                address = (*address[:3], address[3] or self._interface())  # it exists only on one link
             listener.bind(address)
         except OSError:
             listener.close()

@@ -1,0 +1,215 @@
+import asyncio
+import io
+import json
+import threading
+import zipfile
+
+import pytest
+
+from eew.health import State
+from eew.products.parts import Assembler
+from eew.records import Kind
+from tests.translator.feeds.rig import ALARM, until
+from tests.translator.feeds.servers import API_KEY, Dmdata, Proxy
+from translator.feeds import dmdata_products, runner
+
+WITH_PRODUCTS = ["eew.warning", "telegram.earthquake"]
+
+
+@pytest.fixture
+async def server(shared, started):
+    return await started(Dmdata(shared))
+
+
+@pytest.fixture
+def delivered(monkeypatch):
+    """What the feed hands to its inbox."""
+    messages, deliver = [], runner.FeedRunner.deliver
+
+    def spy(self, data, **options):
+        messages.append(data)
+        return deliver(self, data, **options)
+
+    monkeypatch.setattr(runner.FeedRunner, "deliver", spy)
+    return messages
+
+
+@pytest.mark.parametrize(("settings", "mode"), [({}, "raw"), ({"format": "json"}, "json")])
+async def test_the_ticket_request(settings, mode, server, run):
+    await (await run(server.feed(**settings))).connected()
+    wishes = {"classifications": ["eew.forecast"], "test": "including", "appName": "sakibure"}
+    assert server.requests == [wishes | {"formatMode": mode}]
+
+
+async def test_every_captured_frame_is_read(server, run):
+    rig = await run(server.feed())
+    await rig.connected()
+    paths = sorted(server.data.glob("dmdata/ws_frames/2*.json"))
+    for path in paths:
+        await server.push(path.read_text())
+    await rig.verdicts(11)
+    for path, record in zip(paths, rig.journal.of(Kind.MESSAGE), strict=True):
+        event_id, kind, serial, _ = path.stem.split("_")
+        if kind == "VXSE42":
+            assert record.reason == "test"
+        else:
+            assert (record.event_id, record.detail["serial"]) == (event_id, int(serial))
+    assert rig.rejections() == []
+
+
+@pytest.mark.parametrize("compression", ["zip", None])
+async def test_other_packings(compression, server, run):
+    body = next(server.data.glob("xml/real/20240116*/*.xml")).read_bytes()
+    if compression:
+        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("report.xml", body)
+        body = packed.getvalue()
+    rig = await run(server.feed())
+    await rig.connected()
+    await server.push(server.frame(body, "VXSE43", compression))
+    await rig.shows(ALARM)
+
+
+async def test_a_ping_is_answered_with_its_id(server, run):
+    await (await run(server.feed())).connected()
+    await server.push({"type": "ping", "pingId": "nBglV1"})
+    await until(lambda: {"type": "pong", "pingId": "nBglV1"} in map(json.loads, server.heard))
+
+
+async def test_a_bad_key_is_named_but_never_shown(server, run, monkeypatch, caplog):
+    monkeypatch.setenv("DMDATA_KEY", "AKe.mistyped")
+    rig = await run(server.feed())
+    await rig.fault("the API key was refused (401)")
+    await asyncio.sleep(0.2)  # several ordinary retries
+    assert len(server.requests) == 1
+    shown = repr((rig.checks(), rig.journal.records, rig.translator.plan.config)) + caplog.text
+    assert "mistyped" not in shown
+    assert "Basic" not in shown
+
+
+@pytest.mark.parametrize(
+    ("refusal", "words", "pause_s"),
+    [
+        ((402, None), "no contract", 30),
+        ((403, None), "lacks a scope", 30),
+        ((409, None), "in use", 0),
+        ((429, None), "too many requests", 60),
+        ((429, {"Retry-After": "7"}), "too many requests", 7),
+        ((429, {"Retry-After": "99999"}), "too many requests", 600),
+        ((502, None), "error (502)", 0),
+    ],
+)
+async def test_a_refusal_is_explained_and_sets_the_pause(refusal, words, pause_s, server, run, monkeypatch):
+    endings, connect = [], runner.FeedRunner._one_connection
+
+    async def spy(self):
+        endings.append(await connect(self))
+        return endings[-1]
+
+    monkeypatch.setattr(runner.FeedRunner, "_one_connection", spy)
+    server.refusal = refusal
+    await (await run(server.feed())).fault(words)
+    assert endings[0][1] == pause_s
+
+
+async def test_an_error_frame_brings_a_new_ticket_and_shows_none(server, run, caplog):
+    rig = await run(server.feed())
+    await rig.connected()
+    await server.push(server.error(4641, close=False))
+    assert await until(rig.rejections) == ["the server could not read what we sent (4641)"]
+    assert server.connections == 1
+    await server.push(server.error(4503))
+    await rig.fault("the server is restarting (4503)")
+    await rig.connected()
+    assert len(server.issued) == 2
+    shown = repr((rig.journal.records, rig.journal.saved)) + caplog.text
+    assert not any(secret in shown for secret in (API_KEY, *server.issued))
+
+
+async def test_our_dead_socket_is_freed_and_nobody_elses(server, run):
+    server.slots, server.held = 2, {7}
+    rig = await run(server.feed(heartbeat_s=0.2))
+    await rig.connected()
+    server.freeze()
+    await until(lambda: 102 in server.held)
+    assert server.deleted[0] == 101
+    assert 7 in server.held
+
+
+async def test_a_full_contract_is_waited_out(server, run):
+    server.held = {7}
+    rig = await run(server.feed())
+    await rig.fault("every connection of the contract is in use (409)")
+    await until(lambda: len(server.requests) > 2)
+    assert server.deleted == []
+    server.held.clear()
+    await rig.connected()
+
+
+async def test_the_socket_of_a_run_that_crashed_is_freed_and_a_clean_stop_leaves_none(server, run):
+    first = await run(server.feed())
+    await first.connected()
+    left_on_disk = dict(first.journal.saved)
+    await first.translator.stop()
+    assert server.held == set()
+
+    server.held, server.deleted = {101}, []
+    await (await run(server.feed(), saved=left_on_disk)).connected()
+    assert (server.deleted, server.held) == ([101], {102})
+
+
+async def test_two_regions_side_by_side(shared, started, run, tls, monkeypatch):
+    server, proxy = Dmdata(shared, tls.right), await started(Proxy())
+    server.slots, server.host = 2, "ws003.api.localhost"
+    monkeypatch.setenv("https_proxy", proxy.address)  # which finds those names on loopback
+    await started(server)
+    rig = await run(*(server.feed(name=r, region=r, ca_file=tls.ca_file) for r in ("tokyo", "osaka")))
+    await rig.connected()
+    assert sorted(server.hosts) == ["ws-osaka.api.localhost", "ws-tokyo.api.localhost"]
+    await server.push(server.warning())
+    assert await rig.verdicts(2) == ["new", "copy"]
+
+    await server.sockets[0].send_json(server.error(4503))
+    await until(lambda: server.connections == 3 and len(server.held) == 2)
+    assert len(server.deleted) == 1
+    assert [check.state for check in rig.checks()].count(State.OK) >= 1
+
+
+async def test_products_are_unwrapped_and_a_split_map_can_be_joined(server, run, shared, delivered):
+    rig = await run(server.feed(classifications=WITH_PRODUCTS))
+    await rig.connected()
+    folder = shared / "products/data"
+    long_period = (folder / "vxse62/real_20261108010441_VXSE62.xml").read_bytes()
+    await server.push(server.frame(b"<Report/>", "VYSE50"))  # of no use here
+    await server.push(server.frame(long_period, "VXSE62", test=True))
+    await server.push(server.frame(long_period, "VXSE62"))
+    for suffix in ("RRB", None, "RRA"):
+        part = (folder / f"bufr/synthetic_IXAC41_large{'_' + suffix if suffix else ''}.bin").read_bytes()
+        await server.push(server.frame(part, "IXAC41", None, designation=suffix))
+    await until(lambda: len(delivered) == 4)
+    assert server.requests[0]["classifications"] == WITH_PRODUCTS
+    assert delivered[0] == long_period
+    assert delivered[1].startswith(b"IXAC41 RJTD 160942 RRB")
+    assembler = Assembler()
+    *_, product = map(assembler.add, delivered[1:])
+    assert product.summary()["kind"] == "intensity_map"
+
+
+async def test_an_eew_overtakes_a_product_that_is_being_unpacked(server, run, monkeypatch, delivered):
+    unpacked = threading.Event()
+    monkeypatch.setattr(dmdata_products, "unwrap", lambda frame: unpacked.wait(30) and b"map")
+    rig = await run(server.feed(classifications=WITH_PRODUCTS))
+    await rig.connected()
+    await server.push(server.frame(b"map", "VXSE62"))
+    await server.push(server.warning())
+    await rig.shows(ALARM)
+    assert len(delivered) == 1
+    unpacked.set()
+    await until(lambda: delivered[-1] == b"map")
+
+
+async def test_a_damaged_product_is_recorded(server, run):
+    rig = await run(server.feed(classifications=WITH_PRODUCTS))
+    await rig.connected()
+    await server.push(server.frame(b"not gzip", "VXSE53", None) | {"compression": "gzip"})
+    assert "damaged gzip" in (await until(rig.rejections))[0]

@@ -1,0 +1,81 @@
+import asyncio
+
+from eew.clock import Now
+from eew.health import State
+from tests.translator.feeds.rig import Notebook, until
+from translator.clockwatch import ClockWatch
+from translator.feeds import runner
+from translator.feeds.base import Feed, FeedConfig, FeedError
+from translator.intake import Intake
+
+
+class Scripted(Feed):
+    def __init__(self):
+        self.endings = asyncio.Queue()
+        self.runs = 0
+
+    async def run(self, inbox):
+        self.runs += 1
+        if self.runs == 1:
+            inbox.connected()
+        raise await self.endings.get()
+
+
+class Config(FeedConfig, frozen=True, kw_only=True, tag="scripted"):
+    def create(self):
+        return Scripted()
+
+
+class Bench:
+    """A runner whose monotonic clock is `now`."""
+
+    async def start(self):
+        self.now = 0.0
+        intake = Intake(None, Notebook(), ClockWatch(), None)
+        self.runner = runner.FeedRunner("f", Config(heartbeat_s=60), intake, lambda: Now(self.now, 0, False))
+        self.feed = self.runner._feed
+        await self.runner.start()
+        await until(lambda: self.feed.runs)
+        return self
+
+    async def stop(self):
+        await self.runner.stop()
+
+    async def end(self, error):
+        runs = self.feed.runs
+        self.feed.endings.put_nowait(error)
+        await until(lambda: self.feed.runs > runs)
+
+
+def test_the_pause_grows_to_a_cap_and_is_spread(monkeypatch):
+    monkeypatch.undo()
+    first, late = ({runner.retry_pause_s(n) for _ in range(100)} for n in (0, 10**6))
+    assert 0.25 <= min(first) < max(first) <= 0.5
+    assert 5 <= min(late) < max(late) <= 10
+
+
+async def test_a_short_break_is_a_notice_and_a_long_one_a_fault(started, monkeypatch):
+    monkeypatch.setattr(runner, "GRACE_S", 2.0)
+    bench = await started(Bench())
+    await bench.end(FeedError("gone"))
+    assert bench.runner.check().state is State.NOTICE
+    bench.now = 2.5
+    await bench.end(FeedError("still gone"))
+    assert (bench.runner.check().state, bench.runner.check().detail) == (State.FAULT, "still gone")
+
+
+async def test_a_fault_for_silence_does_not_lapse_when_the_connection_ends(started, monkeypatch):
+    monkeypatch.setattr(runner, "GRACE_S", 2.0)
+    bench = await started(Bench())
+    bench.now = 61.0
+    assert bench.runner.check().state is State.FAULT
+    await bench.end(TimeoutError())
+    assert bench.runner.check().state is State.FAULT
+
+
+async def test_a_bug_in_a_feed_is_logged_and_survived(started, caplog):
+    bench = await started(Bench())
+    await bench.end(KeyError("x"))
+    assert bench.runner.check().detail == "internal error: KeyError"
+    assert "feed f has a bug" in caplog.text
+    caplog.clear()
