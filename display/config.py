@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from display.outputs import AnyOutputConfig
 from display.outputs.base import OutputConfig
+from display.outputs.contact import ContactConfig
 from display.outputs.sound import SoundConfig
 from display.rules import HoldSeconds, Rule
 from display.subscriber import SubscribeConfig
@@ -31,9 +32,7 @@ class DisplayConfig(Struct, frozen=True, kw_only=True):
     web: Address | None = Address("127.0.0.1", 8750)
     web_hosts: tuple[str, ...] = ()  #: Further names by which browsers reach the page.
     token: Secret | None = None  #: The operator's. Without one the page is read-only.
-    drill_to: tuple[
-        Address, ...
-    ] = ()  #: Translators that get the operator's drills. Empty: the one in this file.
+    drill_to: tuple[Address, ...] = ()  #: Where the operator's drills go. Empty: this file's translator.
     drill_key: Secret | None = None
     screen: Rule = Rule()
     travel_times: Path | None = None  #: For the wavefronts. `None`: the translator's, or the built-in table.
@@ -44,6 +43,9 @@ class DisplayConfig(Struct, frozen=True, kw_only=True):
             raise InputError("subscribing at a broker on another machine needs a `key`")
         if SCREEN in self.named_outputs():
             raise InputError(f"an output cannot be called {SCREEN!r}")
+        channels = [output.relay().label for output in self.outputs if isinstance(output, ContactConfig)]
+        if shared := [label for label in channels if channels.count(label) > 1]:
+            raise InputError(f"two outputs would switch the same contact: {shared[0]}")
 
     def named_outputs(self) -> dict[str, OutputConfig]:
         outputs: list[OutputConfig] = list(self.outputs)

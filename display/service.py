@@ -64,9 +64,7 @@ class Display(asyncio.DatagramProtocol):
             listener = self._transport.get_extra_info("socket")
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
         self._settled_at = self.clock().monotonic_s + SETTLE_S
-        self.runners = {
-            name: Runner(name, c, self._record_action) for name, c in self.config.named_outputs().items()
-        }
+        self._start_runners()
         await self._subscribe()
         self._tick()
         self._ticker = asyncio.create_task(self._keep_ticking(), name="display")
@@ -97,9 +95,7 @@ class Display(asyncio.DatagramProtocol):
         self._gate.allow, self._gate.key = config.allow, config.key
         self.translators.expect(config.translators, now)
         decisions = self.alarms.adopt(config.rules(), config.hold_s, now)
-        self.runners |= {
-            n: Runner(n, c, self._record_action) for n, c in wanted.items() if n not in self.runners
-        }
+        self._start_runners()
         self._act(decisions, now)
         await self._subscribe()
 
@@ -153,6 +149,11 @@ class Display(asyncio.DatagramProtocol):
             for config in self.config.subscribe
         ]
         await asyncio.gather(*(subscriber.stop() for subscriber in before.values()))
+
+    def _start_runners(self) -> None:
+        for name, config in self.config.named_outputs().items():
+            if name not in self.runners:
+                self.runners[name] = Runner(name, config, self._record_action, self.ledger)
 
     def _act(self, decisions: Decisions, now: float) -> None:
         for name, runner in self.runners.items():

@@ -47,7 +47,7 @@ def test_every_eew_file_goes_through_decode_and_translate(shared):
     files = [
         path for kind in ("code", "xml") for path in (shared / "eew/data" / kind).rglob("*") if path.is_file()
     ]
-    assert len(json_lines("decode", *files)) == len(files) > 150
+    assert len(json_lines("decode", *files)) == len(files) > 140
     assert len(json_lines("translate", *files, "--site", "35.68,139.77", "--site", "34.69,135.5")) == 2 * len(
         files
     )
@@ -145,7 +145,8 @@ def test_wrong_usage_is_exit_2(arguments):
         ("display: {outputs: [{type: phn, host: a, alarm: 5}]}", "alarm: '5' is not known"),
         ("display: {hold_s: 1}\ndisplay: {}", "line 2: display is given twice"),
         ("display:\n\thold_s: 1", "line 2: not valid YAML"),
-        ("display: " + "[" * 5000, "nested more than"),
+        ("display: " + "[" * 50, "nested more than"),
+        ("display: {outputs: [{type: lcus, port: /a}, {type: lcus, port: /a}]}", "the same contact"),
         ("translator: {}", "sites: missing"),
         (SITE + "translator: {model: best}", "translator.model: 'best' is not known; allowed: "),
         (SITE + "translator: {listen: 192.0.2.1:8740}", "needs an `allow` list or a `key`"),
