@@ -12,13 +12,11 @@ from typing import Any
 
 from tests.browser import chromium, visit
 from tests.display.web import scenes
-from tests.display.web.booth import SITES, Booth
+from tests.display.web.booth import SITES, STOPPED_CLOCK, Booth
 
 STAGED = ["idle", "fault", "calm", "caution", "alarm", "drill", "plum", "deep", "doubtful", "cancel", "four"]
 #: What a person or a failure makes of one of those.
 FURTHER = {"replay": "idle", "dialog": "idle", "lost": "idle", "lost-in-alarm": "alarm"}
-#: The page's time stands still, but can be pushed on.
-CLOCK = "window.time = 0; performance.now = () => window.time"
 
 
 async def shoot(browser: Any, scene: str, arguments: argparse.Namespace) -> None:
@@ -28,7 +26,7 @@ async def shoot(browser: Any, scene: str, arguments: argparse.Namespace) -> None
         await booth.settle()
         for size, lang, theme in itertools.product(arguments.size, arguments.lang, arguments.theme):
             url, pixels = f"{booth.url}?lang={lang}&theme={theme}", [int(n) for n in size.split("x")]
-            options = {"script": CLOCK, "expected": ["WebSocket"], "reduced_motion": "reduce"}
+            options = {"script": STOPPED_CLOCK, "expected": ["WebSocket"], "reduced_motion": "reduce"}
             async with visit(browser, url, size=pixels, **options) as page:
                 await page.wait_for_selector("#controls")
                 await go_further(scene, booth, page)

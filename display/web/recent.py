@@ -5,6 +5,7 @@ Times in a `Past` are seconds from its first report, so that they outlast a rest
 
 import logging
 from collections.abc import Container
+from typing import NamedTuple
 
 import msgspec
 from msgspec import Struct
@@ -60,12 +61,20 @@ class Summary(Struct, frozen=True):
     worst: Row | None
 
 
+class _Followed(NamedTuple):
+    slot: int
+    past: Past
+    began_at: float  #: Earlier than `first_report_at` where the display has restarted in the event.
+    first_report_at: float  #: Tells the event from a later one with the same ID.
+
+
 class Recent:
     def __init__(self, display: Display) -> None:
         self.version = 0
         self._display = display
         self._slots = {slot: past for slots in SLOTS.values() for slot in slots if (past := self._load(slot))}
-        self._live: dict[EventKey, tuple[int, Past, float]] = {}  # the slot, and when the event began
+        self._inherited = set(self._slots)  # the slots that are still as an earlier run left them
+        self._live: dict[EventKey, _Followed] = {}
         self._last_action: tuple[float, Record] | None = None
         self._unsaved: set[int] = set()
         self._saved_at = 0.0
@@ -83,10 +92,10 @@ class Recent:
         ]
 
     def note(self, event: Event, view: EventView, rows: list[Row]) -> None:
-        if event.key not in self._live:
+        if event.key not in self._live or self._live[event.key].first_report_at != event.first_report_at:
             self._live[event.key] = self._begin(event, view)
             self._note_actions([a for a in self._display.actions if a[0] >= event.first_report_at], event.key)
-        slot, past, began_at = self._live[event.key]
+        slot, past, began_at, _ = self._live[event.key]
         at = event.cancelled_at if view.cancelled and event.cancelled_at else event.last_report_at
         frame = Frame(
             max(round(at - began_at, 3), 0),
@@ -125,19 +134,19 @@ class Recent:
             slot = self._unsaved.pop()
             self._display.ledger.save(self._key(slot), msgspec.to_builtins(self._slots[slot]))
 
-    def _begin(self, event: Event, view: EventView) -> tuple[int, Past, float]:
+    def _begin(self, event: Event, view: EventView) -> _Followed:
         now, slots = self._display.clock(), SLOTS[event.quake.drill]
         for slot, past in self._slots.items():
             age_s = now.unix_s - past.began_unix_s
-            if past.frames[-1].event.id == view.id and 0 <= age_s < RESUME_S:
-                return slot, past, now.monotonic_s - age_s
+            if slot in self._inherited and past.frames[-1].event.id == view.id and 0 <= age_s < RESUME_S:
+                return _Followed(slot, past, now.monotonic_s - age_s, event.first_report_at)
         number = max((past.number for past in self._slots.values()), default=0) + 1
         slot = min(slots, key=lambda slot: self._slots[slot].number if slot in self._slots else 0)
         past = self._slots[slot] = Past(number, now.unix_s - (now.monotonic_s - event.first_report_at))
-        return slot, past, event.first_report_at
+        return _Followed(slot, past, event.first_report_at, event.first_report_at)
 
     def _note_actions(self, actions: list[tuple[float, Record]], key: EventKey) -> None:
-        slot, past, began_at = self._live[key]
+        slot, past, began_at, _ = self._live[key]
         for at, record in actions:
             if (record.event_id, record.drill) == key and len(past.actions) < MAX_ACTIONS:
                 stage, what = record.detail["stage"], record.detail["what"][:200]
@@ -148,6 +157,7 @@ class Recent:
 
     def _changed(self, slot: int) -> None:
         self.version += 1
+        self._inherited.discard(slot)
         self._unsaved.add(slot)
 
     def _key(self, slot: int) -> str:

@@ -17,7 +17,6 @@ from display.web.page import Page
 from display.web.publisher import Publisher
 from eew import traveltime
 from eew.errors import InputError, describe
-from eew.network import Address
 from eew.text import read_bytes
 from eew.traveltime import TravelTimes
 
@@ -35,6 +34,9 @@ class Web:
         self, display: Display, drills: Drills | None = None, *, hand_out_token: bool = False
     ) -> None:
         """With `hand_out_token`, a page opened on this machine's loopback address is the operator's."""
+        if display.config.web is None:
+            raise InputError("display.web: the screen needs an address")
+        self._address = display.config.web
         self._display = display
         self._config = display.config
         self._guard = Guard(display)
@@ -49,25 +51,21 @@ class Web:
         self._runner = web.AppRunner(
             app, access_log=None, logger=_unheard, shutdown_timeout=0.5, auto_decompress=False
         )
-        self._site: web.TCPSite | None = None
-        self._address: Address | None = None
         self._tasks: list[asyncio.Task[None]] = []
 
     @property
-    def url(self) -> str | None:
-        """Where a browser on this machine finds the page; `None` while `display.web` is off."""
-        address = self._address or self._display.config.web
-        return address and f"http://{address.reachable}/"
+    def url(self) -> str:
+        """Where a browser on this machine finds the page."""
+        return f"http://{self._address.reachable}/"
 
     async def start(self) -> None:
-        self._config = self._display.config
         self._page.travel_times = _travel_times(self._config.travel_times)
         await self._runner.setup()
         try:
-            await self._listen(self._config.web)
-        except InputError:
+            await web.TCPSite(self._runner, *self._address).start()
+        except OSError as error:
             await self._runner.cleanup()
-            raise
+            raise InputError(f"display.web: cannot listen on {self._address}: {describe(error)}") from None
         self._tasks = [
             asyncio.create_task(self._keep_looking(), name="screen"),
             asyncio.create_task(self._browsers.run(), name="browsers"),
@@ -81,28 +79,8 @@ class Web:
             task.cancel()
         await asyncio.wait(tasks)
         self._publisher.recent.save()
-        await self._listen(None)
+        self._browsers.disconnect()
         await self._runner.cleanup()
-
-    async def _listen(self, address: Address | None) -> None:
-        """Move to `address`, or stay where it is if that cannot be had."""
-        before = self._address
-        if address == before:
-            return
-        if self._site:  # first, since the new address may overlap the old one
-            await self._site.stop()
-            self._site = self._address = None
-            self._browsers.disconnect()
-        if address is None:
-            return
-        site = web.TCPSite(self._runner, address.host, address.port)
-        try:
-            await site.start()
-        except OSError as error:
-            await site.stop()
-            await self._listen(before)
-            raise InputError(f"display.web: cannot listen on {address}: {describe(error)}") from None
-        self._site, self._address = site, address
 
     async def _keep_looking(self) -> None:
         failing = False
@@ -127,10 +105,6 @@ class Web:
             self._page.travel_times = await asyncio.to_thread(_travel_times, config.travel_times)
         except InputError as error:
             log.error("%s; the screen keeps its table", error)
-        try:
-            await self._listen(config.web)
-        except InputError as error:
-            log.error("%s; the screen keeps its address", error)
         self._publisher.configuration += 1
 
     @web.middleware

@@ -65,6 +65,6 @@ export const countdown = (arrival_at) => h("span.countdown", { "data-at": arriva
 export function tickCountdowns(now) {
   for (const element of document.querySelectorAll(".countdown[data-at]")) {
     const left = secondsLeft(Number(element.getAttribute("data-at")), now);
-    setText(element, left > 0 ? `${left}${state.lang === "ja" ? "" : " "}${t("seconds")}` : t("arrivedShort"));
+    setText(element, left > 0 ? t("inSeconds", left) : t("arrivedShort"));
   }
 }

@@ -43,7 +43,7 @@ export function connect(handlers, onConnect) {
 
   setInterval(() => {
     const now = performance.now();
-    if (now - heardAt > LOST_MS && !state.lost) update({ lost: true });
+    if (now - heardAt > LOST_MS && !state.lost) update({ lost: true, lost_at: clock.monotonic() });
     const closed = socket.readyState === WebSocket.CLOSED;
     if (closed ? now - triedAt > RETRY_MS : now - Math.max(heardAt, triedAt) > GIVE_UP_MS) {
       socket.onmessage = null;

@@ -43,8 +43,8 @@ let composedAt = 0;
 function draw() {
   cancelAnimationFrame(frame);
   frame = 0;
-  // Which of several quakes is the most urgent changes with time alone.
-  if (stale || (scene.events.length > 1 && Math.abs(now() - composedAt) > 1)) {
+  // Which quake is the most urgent, and whether it is over, changes with time alone.
+  if (stale || (scene.events.length > 0 && Math.abs(now() - composedAt) > 1)) {
     stale = false;
     composedAt = now();
     scene = compose(composedAt);

@@ -6,7 +6,9 @@ import { state } from "./state.js";
 /** @import {EventView, PackedRow, Row, Scene, Shown} from "./types.js" */
 
 /** As on the server: for this long after the S wave an event stays the most urgent. */
-const SHAKING_S = 10;
+export const SHAKING_S = 10;
+/** With no server to end it, an event is shown for this long after the later of its arrival and the loss. */
+const ORPHAN_S = 60;
 const NEVER = Number.MAX_VALUE;
 
 /** @param {PackedRow} values @returns {Row} */
@@ -34,7 +36,7 @@ export function compose(now) {
   const [first] = events;
   const stage = /** @type {const} */ (["calm", "caution", "alarm"])[first?.row?.stage ?? 0];
   const mood = !first ? "idle" : first.event.cancelled ? "cancelled" : stage;
-  return { events, rows: worstOfEachSite(events), mood, pinned, replayed: replay !== null };
+  return { events, rows: worstOfEachSite(events), mood, pinned, replayed: replay !== null, now };
 }
 
 /** @param {Row[]} rows @param {string} site */
@@ -69,7 +71,8 @@ function live(pinned, now) {
       now < arrival + SHAKING_S ? arrival : NEVER,
     ];
   };
-  return events.sort((a, b) => {
+  const current = events.filter(({ row }) => !state.lost || now < Math.max(state.lost_at, row?.arrival_at ?? 0) + ORPHAN_S);
+  return current.sort((a, b) => {
     const other = key(b);
     return key(a).reduce((order, value, i) => order || value - other[i], 0);
   });

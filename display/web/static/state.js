@@ -26,6 +26,8 @@ export const state = {
   site: query.get("site") || null,
 
   lost: false,
+  /** When, by the server's monotonic clock. */
+  lost_at: 0,
   /** @type {Status | null} */
   status: null,
   /** @type {Session | null} */

@@ -109,6 +109,7 @@
  * @property {"idle" | "calm" | "caution" | "alarm" | "cancelled"} mood
  * @property {string | null} pinned
  * @property {boolean} replayed
+ * @property {number} now When it was composed, which in an event is once a second at least.
  */
 
 /**

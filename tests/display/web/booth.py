@@ -42,8 +42,8 @@ SCENARIOS = (
     ScenarioTitle("nankai", "南海トラフ巨大地震（想定）", "Nankai Trough (invented)"),
     ScenarioTitle("noto", "2024年 能登半島地震", "Noto Peninsula, 2024"),
 )
-#: For the page, so that its time stands as still as the booth's.
-STOP_THE_CLOCK = "performance.now = () => 0"
+#: For the page, so that its time stands as still as the booth's, unless `window.time` is pushed on.
+STOPPED_CLOCK = "window.time = 0; performance.now = () => window.time"
 
 
 def free_address(kind=socket.SOCK_STREAM):
@@ -100,7 +100,7 @@ class Booth:
                 "web": free_address(),
                 "token": Secret(TOKEN),
                 "sound": False,
-                "outputs": (PhnConfig(name="patlite", host="127.0.0.1", port=self.tower.port),),
+                "outputs": (PhnConfig(name="tower", host="127.0.0.1", port=self.tower.port),),
             }
             self.display = Display(DisplayConfig(**defaults | self._settings), self.ledger, self.clock)
             self.drills = Drills(self._launch, SCENARIOS, self.ledger, self.clock)
@@ -112,7 +112,7 @@ class Booth:
             await self.send(roster, [wire.RosterRow(name, *place) for name, place in self.sites.items()])
             await self.beat()
             await self.advance(2)
-            await until(lambda: all(check.state is State.OK for check in self.display.checks))
+            await until(lambda: all(check.state is not State.FAULT for check in self.display.checks))
             if self._running:
                 stack.callback(asyncio.create_task(self._keep_beating()).cancel)
             self._stack = stack.pop_all()
@@ -128,16 +128,25 @@ class Booth:
 
     async def advance(self, seconds):
         self._now += seconds
-        await self.beat()
+        # Not over UDP, since a tick in between would miss the translator.
+        health = wire.Health(translator="main", unix_s=self.clock().unix_s, checks=self.checks)
+        self.display.receive(wire.encode(health), None)
+        await asyncio.sleep(0)
 
     async def settle(self):
-        """Wait until the outputs have acted on all that was sent, and the screen has looked at it."""
-        display, looks = self.display, self.web._publisher
-        checks = display.checks
+        """Wait until the outputs have acted on all that was sent, and the screen has seen that."""
+        display, checks = self.display, self.display.checks
         await until(lambda: display.checks is not checks)  # a tick
         await until(lambda: all(runner._applied == runner.demand for runner in display.runners.values()))
-        now = self.clock().monotonic_s
-        await until(lambda: {e: (e.version, looks.watch.rule) for e in looks.shown(now)} == looks._published)
+        await self.seen()
+        latest = display.actions[-1] if display.actions else None
+        await until(lambda: self.web._publisher.recent._last_action is latest)
+
+    async def seen(self):
+        """Wait until the screen has published the newest report of each event."""
+        publisher = self.web._publisher
+        shown = publisher.shown(self.clock().monotonic_s)
+        await until(lambda: publisher._published == {e: (e.version, publisher.watch.rule) for e in shown})
 
     async def beat(self):
         await self.send(wire.Health(translator="main", unix_s=self.clock().unix_s), self.checks)

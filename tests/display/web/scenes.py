@@ -9,7 +9,7 @@ from eew.report import IntensityRange, Method, Status
 from eew.shindo import Shindo
 from eew.wire import AreaValue, Basis
 
-KII = {"lat": 33.7, "lon": 135.2, "depth_km": 20.0, "magnitude": 7.9, "epicentre_code": "689"}
+KII = {"lat": 33.4, "lon": 135.5, "depth_km": 20.0, "magnitude": 8.4, "epicentre_code": "689"}
 NOTO = {"lat": 37.5, "lon": 137.2, "magnitude": 6.9, "epicentre_code": "390"}
 IBARAKI = {"lat": 36.3, "lon": 141.2, "depth_km": 40.0, "magnitude": 6.4, "epicentre_code": "471"}
 HYUGA = {"lat": 32.0, "lon": 132.1, "depth_km": 30.0, "magnitude": 5.2, "epicentre_code": "791"}
@@ -37,8 +37,8 @@ async def idle(booth):
     for event_id, quake in enumerate([HYUGA, NOTO | {"status": Status.DRILL}, IBARAKI, KII]):
         await booth.report(f"past-{event_id}", **quake)
         await booth.settle()
-        await booth.advance(4000)
-    await booth.settle()
+        await booth.advance(400)
+        await booth.settle()
 
 
 async def fault(booth):
@@ -63,7 +63,7 @@ async def alarm(booth, **more):
     )
     area = AreaValue(Shindo.FIVE_UPPER, Shindo.SIX_LOWER, 3)
     await booth.send(update, [replace(rows[0], warned=True, area=area), *rows[1:]])
-    await booth.advance(13)
+    await booth.advance(24)
 
 
 async def drill(booth):

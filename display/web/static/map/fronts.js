@@ -10,6 +10,9 @@ import { destination } from "./globe.js";
 /** Enough to keep a side within 0.5 km of the circle at 2,000 km. */
 const CORNERS = 144;
 
+/** @param {import("../types.js").Shown} shown */
+export const hasFronts = ({ event }) => event.origin_at !== null && !event.cancelled;
+
 /** @param {CanvasRenderingContext2D} ctx @param {View} view @param {Place} centre @param {number} km */
 function trace(ctx, view, centre, km) {
   ctx.beginPath();
@@ -22,7 +25,7 @@ export function fronts() {
   return {
     name: "fronts",
     // A fresh object, since even a paused replay has to be drawn once its curve has come.
-    inputs: ({ events }) => (events.some(({ event }) => event.origin_at !== null && !event.cancelled) ? [{}] : []),
+    inputs: ({ events }) => (events.some(hasFronts) ? [{}] : []),
     draw({ ctx, view, rem, style }, { events }, now) {
       for (const [i, { event }] of [...events.entries()].reverse()) {
         const { origin_at, quake, cancelled } = event;

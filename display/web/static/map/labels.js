@@ -6,12 +6,13 @@ const MAX_CHARACTERS = 20;
 
 export class Labels {
   /** @type {[left: number, top: number, right: number, bottom: number][]} */
-  #taken = [];
+  #taken;
   #brush;
 
   /** @param {Brush} brush */
   constructor(brush) {
     this.#brush = brush;
+    this.#taken = brush.covered.map(({ left, top, width, height }) => [left, top, left + width, top + height]);
   }
 
   /** Take a box about this centre if it is free, or in any case with `force`. */
@@ -26,19 +27,21 @@ export class Labels {
    * Write on whichever side of a point has room. False if none has.
    * @param {string} text
    * @param {[number, number]} point
-   * @param {{gap: number, size: number, colour: string, bold?: boolean}} look Sizes in pixels.
+   * @param {{gap: number, size: number, colour: string, bold?: boolean, must?: boolean}} look
+   *   Sizes are in pixels. With `must` it is written even where there is no room.
    */
-  write(text, [x, y], { gap, size, colour, bold }) {
+  write(text, [x, y], { gap, size, colour, bold, must }) {
     const { ctx, view, style } = this.#brush;
     const characters = [...text];
     const words = characters.length > MAX_CHARACTERS ? `${characters.slice(0, MAX_CHARACTERS - 1).join("")}…` : text;
     ctx.font = `${bold ? 700 : 400} ${size}px ${style("font")}`;
     const [width, height] = [ctx.measureText(words).width, size * 1.25];
     const [dx, dy] = [gap + width / 2, gap + height / 2];
-    const spot = [[x + dx, y], [x - dx, y], [x, y - dy], [x, y + dy]].find(([cx, cy]) => {
-      const inside = cx > width / 2 && cx < view.width - width / 2 && cy > height / 2 && cy < view.height - height / 2;
-      return inside && this.take(cx, cy, width, height);
-    });
+    const sides = [[1, 0], [-1, 0], [0, -1], [0, 1], [-0.7, -1], [0.7, -1], [-0.7, 1], [0.7, 1]];
+    const spots = sides
+      .map(([right, down]) => [x + right * dx, y + down * dy])
+      .filter(([cx, cy]) => Math.min(cx, view.width - cx) > width / 2 && Math.min(cy, view.height - cy) > height / 2);
+    const spot = spots.find(([cx, cy]) => this.take(cx, cy, width, height)) ?? (must && spots[0]);
     if (!spot) return false;
     ctx.lineWidth = size / 4;
     ctx.strokeStyle = style("halo");

@@ -3,16 +3,19 @@
 import { byId, onPress } from "../dom.js";
 import { placeOf } from "../format.js";
 import { state, update } from "../state.js";
+import { hasFronts } from "./fronts.js";
 import { listen, ZOOM_STEP } from "./gestures.js";
 import { View } from "./view.js";
 
 /** @import {Place, Scene} from "../types.js" */
+/** @import {Box} from "./view.js" */
 
 /**
  * @typedef {object} Brush
  * @property {CanvasRenderingContext2D} ctx Cleared, and in CSS pixels.
  * @property {View} view
  * @property {number} rem In pixels: sizes follow the page's.
+ * @property {Box[]} covered By cards and buttons.
  * @property {(name: string) => string} style The value of a CSS variable, without its `--`.
  */
 
@@ -43,6 +46,8 @@ export class QuakeMap {
   #styles = new Map();
   #theme = "";
   #rem = 16;
+  /** @type {Box[]} */
+  #covered = [];
   /** @type {[Scene, number] | null} */
   #last = null;
 
@@ -90,6 +95,8 @@ export class QuakeMap {
       this.view = new View(this.view.x, this.view.y, this.view.scale, width, height);
       this.#rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
     }
+    byId("legend").hidden = !scene.events.some(hasFronts);
+    this.#measureCover();
     if (this.#manual !== undefined) return;
     const target = this.view.framing(subjects(scene), this.#room(), MIN_SPAN_DEG);
     if (!resized && this.#target?.isNear(target)) return;
@@ -104,7 +111,7 @@ export class QuakeMap {
     const { view } = this;
     const [width, height] = [view.width, view.height].map((px) => Math.round(px * devicePixelRatio));
     for (const sheet of this.#sheets) {
-      const inputs = [view, width, this.#theme, ...sheet.layer.inputs(scene, now)];
+      const inputs = [view, width, this.#theme, this.#covered, ...sheet.layer.inputs(scene, now)];
       if (inputs.length === sheet.inputs.length && inputs.every((input, i) => input === sheet.inputs[i])) continue;
       sheet.inputs = inputs;
       const { canvas } = sheet;
@@ -114,9 +121,19 @@ export class QuakeMap {
       ctx.clearRect(0, 0, width, height);
       ctx.save();
       ctx.scale(width / view.width, height / view.height);
-      sheet.layer.draw({ ctx, view, rem: this.#rem, style: (name) => this.#style(name) }, scene, now);
+      const style = this.#style.bind(this);
+      sheet.layer.draw({ ctx, view, rem: this.#rem, covered: this.#covered, style }, scene, now);
       ctx.restore();
     }
+  }
+
+  #measureCover() {
+    const origin = this.#element.getBoundingClientRect();
+    const boxes = [...document.querySelectorAll("#side > *, #map-buttons, #legend")]
+      .map((element) => element.getBoundingClientRect())
+      .map(({ x, y, width, height }) => ({ left: x - origin.x, top: y - origin.y, width, height }))
+      .filter(({ width, top }) => width && top < origin.height);
+    if (JSON.stringify(boxes) !== JSON.stringify(this.#covered)) this.#covered = boxes;
   }
 
   /** The part of the map that no card covers, less a margin for labels. */
@@ -174,10 +191,11 @@ export class QuakeMap {
   }
 }
 
-/** What must be in view: each quake with its site, and the sites that are at a stage. @param {Scene} scene */
+/** What must be in view: each quake with its site, and the sites at the highest stage. @param {Scene} scene */
 function subjects({ events, rows, pinned }) {
   const names = events.flatMap(({ row }) => (row ? [row.site] : []));
-  if (pinned === null) names.push(...rows.filter((row) => row.stage > 0).map((row) => row.site));
+  const stage = pinned === null && rows[0]?.stage;
+  for (const row of stage ? rows : []) if (row.stage === stage) names.push(row.site);
   const places = [...events.map(({ event }) => placeOf(event.quake)), ...names.map((n) => state.sites.get(n))];
   const known = places.filter((place) => place != null);
   return known.length ? known : [...JAPAN, ...state.sites.values()];

@@ -33,7 +33,7 @@ export function marks() {
       /** @param {Site} site */
       const name = (site) => {
         const look = { gap: size(site) / 2 + 0.25 * rem, size: (site.name === chief ? 1.2 : 0.95) * rem };
-        labels.write(site.name, site.point, { ...look, colour: style("text"), bold: true });
+        labels.write(site.name, site.point, { ...look, colour: style("text"), bold: true, must: site.name === chief });
       };
 
       // The most urgent sites get a badge, which names the class; those with no room for one get a dot.

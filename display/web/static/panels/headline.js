@@ -1,8 +1,8 @@
 // What must be read in a second: how hard, how soon, and what to do.
 
 import { byId, fill, h, icon, setText } from "../dom.js";
-import { epicentre, isLocated, NONE, secondsLeft } from "../format.js";
-import { isDrill } from "../scene.js";
+import { epicentre, isLocated, secondsLeft } from "../format.js";
+import { isDrill, SHAKING_S } from "../scene.js";
 import { label, parts, rank } from "../shindo.js";
 import { state } from "../state.js";
 import { maybe, t } from "../text.js";
@@ -36,8 +36,8 @@ export function headline() {
         return timing("words", t("arrival"), t(mood === "alarm" ? "soon" : "unknown"), t("noTime"));
       }
       const left = secondsLeft(arrival_at, now);
-      if (left <= 0) return timing("arrived", t("arrival"), t("arrived"), t("since", -left));
-      return timing(left < 100 ? "number" : "long", t("until"), String(left), state.lang === "ja" ? "秒" : "seconds");
+      if (left <= 0) return timing("arrived", t("shaking"), t("arrived"), t("since", -left));
+      return timing(left < 100 ? "number" : "long", t("until"), String(left), t(left === 1 ? "second" : "seconds"));
     },
   };
 }
@@ -82,7 +82,7 @@ function marks({ event, row }, { replayed }) {
 /** @param {Shown} shown @param {Scene} scene */
 function intensity({ event, row, rows }, { pinned }) {
   const shindo = row?.shindo ?? null;
-  const [digit, sign] = shindo ? parts(shindo) : [NONE, ""];
+  const [digit, sign] = parts(shindo);
   const site = row?.site ?? pinned ?? (event.cancelled ? "" : t("noSite"));
   const among = pinned === null && rows.length > 1 && t("worstOf", rows.length.toLocaleString("en"));
   fill(byId("site"), h("strong", {}, site), among && h("span", {}, among));
@@ -112,12 +112,13 @@ function reasons({ event, row }) {
 /**
  * A picture, and the words for what to do.
  * @param {Shown} shown @param {Scene} scene
- * @returns {[string, `act_${"alarm" | "caution" | "calm" | "unsure" | "cancelled"}`]}
+ * @returns {[string, `act_${"alarm" | "caution" | "calm" | "unsure" | "over" | "cancelled"}`]}
  */
-function advice({ event, row }, { mood }) {
+function advice({ event, row }, { mood, now }) {
   if (mood === "alarm") return ["cover", "act_alarm"];
   if (mood === "caution") return ["fault", "act_caution"];
   if (mood === "cancelled") return ["cancel", "act_cancelled"];
+  if (now > (row?.arrival_at ?? Infinity) + SHAKING_S) return ["notice", "act_over"];
   const weak = row?.shindo && rank(row.shindo) < STRONG && !row.warned && !event.low_confidence;
   return ["notice", weak ? "act_calm" : "act_unsure"];
 }

@@ -1,0 +1,54 @@
+"""Opening the page on a booth, for the browser tests."""
+
+import contextlib
+from pathlib import Path
+
+import pytest
+from playwright.async_api import expect
+
+from tests.browser import PATIENCE_MS, visit
+from tests.display.web.booth import STOPPED_CLOCK
+
+AXE = Path(__file__).resolve().parents[3] / "node_modules/axe-core/axe.min.js"
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@contextlib.asynccontextmanager
+async def opened(browser, booth, address="", *, script="", **options):
+    """The page once it has heard from the server. Its time is the booth's."""
+    options = {"script": f"{STOPPED_CLOCK}; {script}", "reduced_motion": "reduce"} | options
+    async with visit(browser, booth.url + address, **options) as page:
+        await expect(page.locator("#pulse")).not_to_have_attribute("data-state", "notice")
+        await page.locator("#towers").wait_for()
+        yield page
+
+
+async def reads(page, **texts):
+    """Wait until the element with each ID holds its text."""
+    for element, text in texts.items():
+        await expect(page.locator(f"#{element.replace('_', '-')}")).to_contain_text(text)
+
+
+async def violations(page):
+    """What axe-core finds that is serious or critical."""
+    if not AXE.exists():
+        pytest.skip("needs `npm install`")
+    if not await page.evaluate("'axe' in window"):
+        await page.evaluate(AXE.read_text(encoding="utf-8"))
+    found = await page.evaluate(
+        "axe.run({resultTypes: ['violations'], preload: false}).then(r => r.violations)"
+    )
+    return [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
+
+
+def painted(page, layer):
+    """Wait for the answer to: has this layer of the map anything on it?"""
+    return page.evaluate(
+        """async (layer) => {
+            await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+            const canvas = document.querySelector(`[data-layer=${layer}]`);
+            return canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
+        }""",
+        layer,
+    )

@@ -1,0 +1,138 @@
+"""What a person does on the page: the operator's actions, replay and sound."""
+
+import pytest
+from playwright.async_api import expect
+
+from display.drills import DrillRequest
+from display.sound import clips
+from display.sound.announcer import Announcer
+from eew.shindo import Shindo
+from tests.display.web import scenes
+from tests.display.web.booth import TOKEN, Booth, until
+from tests.display.web.pages import opened, reads, violations
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+#: Notes what is played, and keeps the sound blocked until the page is pressed, which automation would not.
+LISTEN = """window.played = []; window.stopped = 0;
+    window.AudioContext = class extends AudioContext {
+        pressed = false;
+        get state() { return this.pressed ? super.state : "suspended"; }
+        resume() { this.pressed = true; return super.resume().then(() => this.onstatechange()); }
+    };
+    const { start, stop } = AudioBufferSourceNode.prototype;
+    AudioBufferSourceNode.prototype.start = function (at) { played.push(this.buffer.duration); start.call(this, at); };
+    AudioBufferSourceNode.prototype.stop = function () { stopped += 1; stop.call(this); }"""
+
+
+async def test_the_page_is_read_only_until_the_token_is_entered(browser):
+    async with Booth() as booth, opened(browser, booth) as page:
+        await page.click("#unlock")
+        await expect(page.locator("#controls")).to_be_hidden()
+        await page.fill("#token", "wrong")
+        await page.keyboard.press("Enter")
+        await reads(page, token_dialog="トークンが違います")
+        await page.fill("#token", TOKEN)
+        await page.keyboard.press("Enter")
+        await page.click("#test")
+        await until(lambda: booth.tower.state == 0x17)
+        await page.click("#lock")
+        await expect(page.locator("#controls")).to_be_hidden()
+
+
+async def test_silence_with_the_token_in_the_address(browser):
+    async with Booth() as booth, opened(browser, booth, f"#token={TOKEN}") as page:
+        assert page.url == booth.url
+        await scenes.alarm(booth)
+        await reads(page, towers="ブザー")
+        await page.locator("#silence").press("Enter")
+        await until(lambda: booth.tower.state == 0x20)
+        await reads(page, banner="消音中")
+
+
+async def test_each_way_to_start_a_drill(browser):
+    async with Booth(hand_out_token=True) as booth, opened(browser, booth, expected=["400"]) as page:
+        await page.click("#open-drills")
+        await page.get_by_role("button", name="能登半島地震").click()
+        await reads(page, toast="訓練を開始しました")
+
+        await page.click("#open-drills")
+        await page.fill("#drill-site", "nowhere")
+        await page.click("#aimed .go")
+        await reads(page, drill_dialog="no site is called nowhere")
+        await page.fill("#drill-site", "東京本社")
+        await page.click("#aimed .go")
+        await until(lambda: len(booth.launched) == 2)
+
+        await page.click("#open-drills")
+        await page.fill("#drill-magnitude", "7.5")
+        await page.click("#pick")
+        x, y = await page.evaluate(
+            "async () => (await import('/static/main.js')).map.view.point({lat: 33, lon: 137})"
+        )
+        await page.click("#map", position={"x": x, "y": y})
+        await until(lambda: len(booth.launched) == 3)
+    scenario, aimed, clicked = booth.launched
+    assert scenario == DrillRequest(scenario="noto")
+    assert aimed == DrillRequest(site="東京本社", shindo=Shindo.SIX_LOWER, seconds=20)
+    assert (clicked.lat, clicked.lon, clicked.magnitude) == pytest.approx((33, 137, 7.5), abs=0.1)
+
+
+async def test_a_drill_is_scheduled_in_jst_and_a_live_event_closes_the_dialog(browser):
+    async with (
+        Booth(hand_out_token=True) as booth,
+        opened(browser, booth, timezone_id="Europe/Paris") as page,
+    ):
+        await page.click("#open-drills")
+        await page.check("#drill-later")
+        await page.fill("#drill-at", "2026-11-05T10:00")
+        await page.get_by_role("button", name="南海トラフ").click()
+        await reads(page, scheduled="2026-11-05 10:00南海トラフ", next_drill="2026-11-05 10:00")
+        assert [drill.at.isoformat() for drill in booth.drills.scheduled] == ["2026-11-05T10:00:00+09:00"]
+        await page.click("#scheduled button")
+        await until(lambda: not booth.drills.scheduled)
+        await scenes.calm(booth)
+        await expect(page.locator("#drill-dialog")).to_be_hidden()
+        assert booth.launched == []
+
+
+async def test_a_replay_drives_nothing_and_a_live_event_ends_it(browser):
+    async with Booth() as booth, opened(browser, booth) as page:
+        await booth.report(**scenes.IBARAKI, row={"grace_s": 20.0})
+        await booth.settle()
+        await booth.advance(5)
+        await booth.report(**scenes.KII, serial=2, row={"grace_s": 30.0})
+        await booth.settle()
+        await booth.advance(100)
+        await booth.settle()
+        writes = list(booth.tower.writes)
+
+        await page.click("#recent button")
+        await reads(page, banner="再生", epicentre="茨城県沖", seconds="20", actions="tower · 警戒+5.000 s")
+        await page.evaluate("window.time += 2000")
+        await reads(page, seconds="18")
+        await page.fill("#position", "10")
+        await reads(page, banner="第2報", seconds="25", intensity="5弱")
+        assert await violations(page) == []
+        assert booth.tower.writes == writes
+
+        await booth.report("live", **scenes.HYUGA)
+        await reads(page, epicentre="日向灘")
+        await expect(page.locator("#replay")).to_be_hidden()
+
+
+async def test_the_page_says_when_it_is_muted_and_then_plays_the_announcers_clips(browser):
+    async with Booth() as booth, opened(browser, booth, "?sound=on", script=LISTEN) as page:
+        await reads(page, sound="ブラウザが消音中")
+        await page.click("#sound")
+        await reads(page, sound="ページの音 オン")
+        await booth.report(**scenes.KII)
+        await page.wait_for_function("() => played.length")
+        cue = Announcer("ja").next(
+            booth.display.alarms.watches["screen"].demand(0), booth.clock().monotonic_s
+        )
+        assert await page.evaluate("played") == pytest.approx(
+            [clips.length_s(n) for n in cue.clips], abs=0.01
+        )
+        booth.display.silence("test")
+        await page.wait_for_function("() => stopped === played.length")

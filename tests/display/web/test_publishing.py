@@ -1,0 +1,174 @@
+"""What goes down the page's socket, and what is remembered of each event."""
+
+import asyncio
+import json
+import socket
+
+import aiohttp
+import pytest
+
+from display.rules import Rule
+from display.web import browsers, recent
+from display.web.publisher import Publisher
+from eew.report import Status
+from eew.shindo import Shindo
+from tests.display.web import scenes
+from tests.display.web.booth import Booth, MemoryLedger, until
+
+
+async def hear(page, kind, wanted=lambda message: True):
+    async with asyncio.timeout(30):
+        while True:
+            message = json.loads(await page.receive_bytes())
+            if message["type"] == kind and wanted(message):
+                return message
+
+
+async def recents(booth):
+    """As a newly opened page would have them."""
+    await booth.settle()
+    async with aiohttp.ClientSession(booth.url) as http, http.ws_connect("/page/socket") as page:
+        summaries = (await hear(page, "recent"))["events"]
+        return [await (await http.get(f"/page/recent/{past['number']}")).json() for past in summaries]
+
+
+async def test_an_event_is_shown_until_its_hold_ends(booth, http):
+    page = await http.ws_connect("/page/socket")
+    await booth.report(**scenes.HYUGA, row={"grace_s": 20.0})
+    status = await hear(page, "status", lambda status: status["events"])
+    assert (status["alert"], status["events"][0]["origin_at"]) == (None, booth.clock().monotonic_s - 6)
+    await booth.advance(79.9)
+    assert (await (await http.get("/api/state")).json())["events"]
+    await booth.advance(0.2)
+    await hear(page, "status", lambda status: not status["events"])
+
+
+async def test_the_screens_rule_chooses_its_sites():
+    async with Booth(screen=Rule(sites=("仙台営業所",))) as booth, aiohttp.ClientSession(booth.url) as http:
+        await scenes.alarm(booth)
+        page = await http.ws_connect("/page/socket")
+        assert [row[0] for row in (await hear(page, "rows"))["rows"]] == ["仙台営業所"]
+        assert (await (await http.get("/api/state")).json())["stage"] == "idle"
+
+
+async def test_the_headline_does_not_wait_for_ten_thousand_sites():
+    async with Booth(scenes.many_sites(10_000)) as booth, aiohttp.ClientSession(booth.url) as http:
+        page = await http.ws_connect("/page/socket")
+        await hear(page, "sites", lambda message: len(message["sites"]) == 10_000)
+        await booth.report(**scenes.KII)
+        await hear(page, "status", lambda status: status["alert"])
+        await hear(page, "rows", lambda message: len(message["rows"]) == 10_000)
+
+
+async def test_a_browser_that_does_not_read_is_dropped_and_the_others_go_on(monkeypatch):
+    monkeypatch.setattr(browsers, "STUCK_S", 1.0)
+    async with Booth() as booth, aiohttp.ClientSession(booth.url) as http:
+        with socket.socket() as deaf:
+            deaf.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+            deaf.connect(booth.display.config.web)
+            deaf.sendall(
+                b"GET /page/socket HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+                b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: MDEyMzQ1Njc4OWFiY2RlZg==\r\n\r\n"
+            )
+            connected = booth.web._browsers
+            await until(lambda: len(connected) == 1)
+            connected.publish("more than the kernel buffers", b" " * 20_000_000)
+            await until(lambda: connected.dropped == 1 and not len(connected))
+        connected.withdraw("more than the kernel buffers")
+        page = await http.ws_connect("/page/socket")
+        await scenes.alarm(booth)
+        await hear(page, "status", lambda status: status["alert"])
+
+
+async def test_the_number_of_browsers_is_limited(http, monkeypatch):
+    monkeypatch.setattr(browsers, "MAX_BROWSERS", 1)
+    first = await http.ws_connect("/page/socket")
+    await hear(first, "status")
+    with pytest.raises(aiohttp.WSServerHandshakeError, match="503"):
+        await http.ws_connect("/page/socket")
+
+
+async def test_a_bug_in_the_screen_cuts_the_page_off_and_leaves_the_tower(booth, http, monkeypatch, caplog):
+    page = await http.ws_connect("/page/socket")
+    await hear(page, "status")
+    with monkeypatch.context() as broken:
+        broken.setattr(Publisher, "look", None)
+        async with asyncio.timeout(20):
+            while (await page.receive()).type is aiohttp.WSMsgType.BINARY:
+                pass
+        await scenes.alarm(booth)
+        await until(lambda: booth.tower.state == 0x28)
+    assert caplog.text.count("the screen has a bug") == 1
+    await hear(await http.ws_connect("/page/socket"), "status", lambda status: status["alert"])
+
+
+async def test_an_event_and_what_the_outputs_did_outlast_a_restart():
+    ledger = MemoryLedger()
+    async with Booth(ledger=ledger) as booth:
+        await booth.report(**scenes.IBARAKI, row={"grace_s": 20.0})
+        await booth.settle()
+        await booth.advance(3)
+        await booth.report(**scenes.KII, serial=2, row={"grace_s": 10.0})
+        await booth.settle()
+        await booth.advance(100)
+        await booth.settle()
+    async with Booth(ledger=ledger, listen=booth.display.config.listen) as booth:
+        [past] = await recents(booth)
+    assert [(f["at"], f["event"]["quake"]["magnitude"], f["rows"][0][5]) for f in past["frames"]] == [
+        (0, 6.4, 20),
+        (3, 8.4, 13),
+    ]
+    assert [(a["at"], a["output"], a["stage"]) for a in past["actions"]] == [
+        (0, "tower", "caution"),
+        (3, "tower", "alarm"),
+        (103, "tower", "idle"),
+    ]
+
+
+async def test_an_event_goes_on_in_its_record_after_a_restart(booth):
+    await booth.report(**scenes.IBARAKI)
+    await booth.settle()
+    await booth.web.stop()
+    await booth.advance(3)
+    await booth.report(**scenes.KII, serial=2)
+    await booth.start_web()
+    await booth.settle()
+    await booth.advance(400)
+    [past] = await recents(booth)
+    assert [frame["at"] for frame in past["frames"]] == [0, 3]
+    assert [action["stage"] for action in past["actions"]][-1] == "idle"
+
+
+async def test_a_long_event_keeps_its_first_its_last_and_its_rise(booth):
+    for serial in range(1, 31):
+        row = {"peak": 6.0, "shindo": Shindo.SIX_UPPER} if serial >= 13 else {}
+        await booth.report(**scenes.IBARAKI, serial=serial, row=row)
+        await booth.seen()
+        await booth.advance(1)
+    await booth.advance(400)
+    [past] = await recents(booth)
+    serials = [frame["event"]["quake"]["serial"] for frame in past["frames"]]
+    assert len(serials) == recent.MAX_FRAMES
+    assert {1, 13, 30} <= set(serials)
+    assert max(map(len, booth.ledger.saved.values())) < 20_000
+
+
+async def test_drills_do_not_push_real_events_out(booth):
+    await booth.report("real", **scenes.HYUGA)
+    for number in range(35):
+        await booth.report(f"drill-{number}", **scenes.HYUGA, status=Status.DRILL)
+    await booth.seen()
+    await booth.advance(400)
+    kept = [past["frames"][0]["event"]["quake"]["event_id"] for past in await recents(booth)]
+    assert kept == [*(f"drill-{number}" for number in range(34, 24, -1)), "real"]
+
+
+async def test_a_damaged_record_is_left_out(booth):
+    await booth.report(**scenes.HYUGA)
+    await booth.seen()
+    await booth.advance(400)
+    await booth.web.stop()
+    [key] = booth.ledger.saved
+    booth.ledger.save(key, {"number": "one"})
+    await booth.start_web()
+    assert await recents(booth) == []
