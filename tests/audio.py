@@ -116,7 +116,10 @@ class PulseAudio:
             f"unix:path={self._folder}/no-bus"
         )
         env = {"PATH": os.environ["PATH"]} | self.env | home
-        process = subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        # In a session of its own it gets its own share of a busy CPU.
+        process = subprocess.Popen(
+            command, env=env, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
+        )
         self._stack.enter_context(process)
         self._stack.callback(process.kill)
         return process

@@ -162,7 +162,7 @@ class Miniaudio(Speaker):
             self._asked_at = now = time.monotonic()
             time.sleep(max(given_until - now - AHEAD_S, 0))
             # A card's clock may run a little fast, and must never be starved for it.
-            given_until = max(given_until, now) + 0.99 * frames / self._rate_hz
+            given_until += 0.99 * frames / self._rate_hz
             with self._lock:
                 piece, self._rest = self._rest[: 2 * frames], self._rest[2 * frames :]
             if piece:

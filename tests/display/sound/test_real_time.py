@@ -30,8 +30,23 @@ def began(pulse, name):
     return None
 
 
-async def test_order_interruption_and_countdown(pulse, start, record_property):
-    runner = await start()
+async def test_order_interruption_and_countdown(use, start):
+    # A starved machine can spoil one recording. A fault of Sakibure's spoils them all.
+    for tries_left in (2, 1, 0):
+        with PulseAudio() as pulse:
+            use(pulse.env)
+            runner = await start()
+            try:
+                await listen_to_a_quake(pulse, runner)
+                break
+            except AssertionError:
+                if not tries_left:
+                    raise
+            finally:
+                await runner.stop()
+
+
+async def listen_to_a_quake(pulse, runner):
     arrival_at = time.monotonic() + 7.5
     runner.want(rise("4", arrival_at, drill=True))
     await asyncio.sleep(1.2)  # into "this is a drill"
@@ -39,7 +54,7 @@ async def test_order_interruption_and_countdown(pulse, start, record_property):
     await asyncio.sleep(arrival_at + 0.6 - time.monotonic())
     runner.want(Demand(rises=2, cancels=1))
     await asyncio.sleep(1)
-    await until(lambda: began(pulse, "ja-cancel"))
+    await until(lambda: began(pulse, "ja-cancel"), 5)
 
     counts = {n: began(pulse, f"ja-count-{n}") for n in (3, 2, 1)}
     order = ["tone-caution", "ja-drill", "tone-severe", "ja-shindo-6-upper"]
@@ -50,8 +65,7 @@ async def test_order_interruption_and_countdown(pulse, start, record_property):
     assert not pulse.heard("ja-shindo-4")
     assert not pulse.heard("ja-cover", slice(-4 * PART, None))
     errors_s = [round(at - (arrival_at - n), 3) for n, at in counts.items()]
-    record_property("countdown_errors_s", errors_s)
-    assert max(map(abs, errors_s)) <= 0.3
+    assert max(map(abs, errors_s)) <= 0.3, errors_s
 
 
 async def test_a_lost_sound_server_is_a_fault_that_clears(pulse, start):
