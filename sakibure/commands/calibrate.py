@@ -116,5 +116,5 @@ def _show(result: calibration.Calibration, site: Site, model: str, rows: list[in
     if result.rmse_after >= result.rmse_before:
         print("These records do not show that a correction helps.")
     ground = f"arv600 {site.ground:.2f}" if site.ground else "no ground given"
-    print(f"\nFor the site's entry, in place of any earlier correction (with {model} and {ground} only):\n")
+    print(f"\nFor the site's entry, in place of any earlier correction (it holds for {model}, {ground}):\n")
     print(f"    correction: {result.correction:.2f}")

@@ -55,7 +55,7 @@ class Table:
         width = len(self._header)
         merged: dict[int, tuple[int, str]] = {}  # by column index: the last row, and the text
         for done, (number, row) in enumerate(self._rows):
-            if done % 1000 == 0:
+            if done % 1000 == 999:
                 self._progress(self._rows[-1][0] + number, 2 * self._rows[-1][0])
             row += [""] * (width - len(row))
             texts = [row[index].strip(_SPACES) for index, _ in self._columns]
