@@ -10,13 +10,13 @@ from msgspec import Struct
 from eew import geo
 from eew.errors import InputError
 from eew.geo import Floats
-from eew.models import classic, jma
+from eew.models import calibrated, classic, jma
 from eew.models.base import Block, Model, Quake
 from eew.shindo import Shindo
 from eew.sites import Sites
 from eew.traveltime import TravelTimes
 
-_MODELS = {"classic": classic.MODEL, "jma": jma.MODEL}
+_MODELS = {"classic": classic.MODEL, "jma": jma.MODEL, "calibrated": calibrated.MODEL}
 MODELS = tuple(_MODELS)
 
 _BLOCK = 8192  # sites at a time, so that the intermediate arrays stay in the cache

@@ -2,14 +2,18 @@
 
 import csv
 import gzip
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from eew import geo
+from eew.forecast import Source, forecast
 from eew.geo import Floats
 from eew.nearby import Indices
+from eew.sites import Sites
 
 
 class Events(NamedTuple):
@@ -41,6 +45,25 @@ class Observed(NamedTuple):
     event: Indices
     station: Indices
     intensity: Floats
+
+    def epicentral_km(self) -> Floats:
+        events, stations = self.events, self.stations
+        here, there = geo.position(events.lat, events.lon), geo.position(stations.lat, stations.lon)
+        return geo.arc_km(*(here[:, self.event] - there[:, self.station]))
+
+    def by_event(self) -> Iterator[tuple[Source, Indices]]:
+        """Each quake with the positions of its observations."""
+        order = np.argsort(self.event, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(self.event[order])) + 1):
+            yield Source(*(float(column[self.event[rows[0]]]) for column in self.events[1:5])), rows
+
+    def forecast(self, model: str) -> Floats:
+        """The intensity by `classic` or `jma` for each observation."""
+        result = np.empty(len(self.event))
+        for source, rows in self.by_event():
+            sites = Sites(*(column[self.station[rows]] for column in self.stations[:3]))
+            result[rows] = forecast(source, sites, model).intensity
+        return result
 
     def where(self, keep: NDArray[np.bool_]) -> "Observed":
         return Observed(

@@ -29,7 +29,7 @@ class Plum:
         find("")  # loads the list now, so that no report waits for the disk
 
     def intensity(self, stations: Sequence[StationIntensity]) -> Floats:
-        """For each site; NaN where no station is within reach. Stations that cannot be placed are left out."""
+        """For each site; NaN where no station is within reach. A code that is not found is left out."""
         strongest = np.full(len(self._increment), np.nan)
         placed = [(at.lat, at.lon, each.intensity) for each in stations if (at := find(each.code))]
         if placed:

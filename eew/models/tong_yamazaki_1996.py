@@ -7,6 +7,12 @@ import math
 
 from eew.geo import Floats
 
+_SLOPE = 2.01 / math.log(10)
+
 
 def intensity(ln_pgv: Floats) -> Floats:
-    return 2.30 + 2.01 / math.log(10) * ln_pgv
+    return 2.30 + _SLOPE * ln_pgv
+
+
+def ln_pgv(intensity: Floats) -> Floats:
+    return (intensity - 2.30) * (1 / _SLOPE)

@@ -1,0 +1,176 @@
+"""`calibrated`: Sakibure's own model, fitted to JMA's observed intensities by tools/fit_calibrated.py.
+
+    intensity = attenuation(magnitude, depth, distance) + source + path(source, site) + site + margin
+
+Whatever depends on the quake is worked out once on a grid, and each site interpolates in that.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eew import bundled, geo
+from eew.geo import Floats
+from eew.ground import TYPICAL_ARV600
+from eew.models import lattice, si_midorikawa_1999, tong_yamazaki_1996
+from eew.models.base import Block, Model, Quake
+from eew.nearby import Indices, Tiles
+from eew.sites import Sites
+
+#: How alike the ground of two places is: (standard deviation, range in km) of a local and a wider part.
+GROUND = ((0.17, 8.0), (0.17, 40.0))
+#: A site this close to a station shares its ground.
+AT_STATION_KM = 0.1
+#: Path terms are stored as whole numbers of this.
+PATH_UNIT = 0.008
+
+# Pairs are (at a station with a long record, anywhere else). All were chosen on years before 2014.
+_SIGMA = (0.44, 0.52)
+_MARGIN = (0.16, 0.23)
+#: The share of the margin by intensity: all of it where a shortfall would miss class 4.
+_MARGIN_SHARE = np.array([(1.5, 0), (2.2, 1), (3.2, 1), (4.5, 0.5)]).T.copy()
+#: Under 1.5 the forecast is what a station reports if it reports at all, which is more than the mean.
+#: Over 6 it rises at half the rate, as soil yields.
+_BEND = np.array([(-100, -99.3), (0, 0.7), (1.5, 1.5), (6, 6), (16, 11)]).T.copy()
+_Z80 = 1.2816
+
+
+class _SiteTerms(NamedTuple):
+    level: Floats
+    nodes: Indices  #: `[5, site]`, into `_QuakeTerms.paths`: four corners of the grid, and its station.
+    weights: NDArray[np.float32]
+    variance: Floats
+    margin: Floats
+
+
+class _QuakeTerms(NamedTuple):
+    attenuation: tuple[Floats, Floats]  #: See `_lines`.
+    pga_per_pgv: tuple[Floats, Floats]
+    paths: NDArray[np.float32]
+    variance: float
+
+
+def covariance(distance_km: Floats) -> Floats:
+    """Of the site terms of two places."""
+    total = np.zeros_like(distance_km)
+    for deviation, range_km in GROUND:
+        total += np.square(np.maximum(deviation - deviation / range_km * distance_km, 0))
+    return total
+
+
+class Fitted:
+    """The model with one set of fitted arrays."""
+
+    def __init__(self, arrays: bundled.Arrays) -> None:
+        self._arrays = arrays
+        self._quake_terms = functools.lru_cache(maxsize=16)(self._work_out_quake)
+
+    def shake(self, quake: Quake, sites: Sites, block: Block, epicentral_km: Floats) -> tuple[Floats, ...]:
+        here, now = sites.prepared(self.site_terms), self._quake_terms(quake)
+        steps = lattice.ln_distance(epicentral_km, quake.depth_km) * (1 / lattice.LN_STEP)
+        cell = steps.astype(np.intp)
+
+        def along(lines: tuple[Floats, Floats]) -> Floats:
+            return lines[0].take(cell, mode="clip") + lines[1].take(cell, mode="clip") * steps
+
+        path = (now.paths.take(here.nodes[:, block], mode="clip") * here.weights[:, block]).sum(axis=0)
+        mean = along(now.attenuation) + here.level[block] + path
+        middle = np.interp(mean, *_BEND) + sites.correction[block]
+        intensity = middle + here.margin[block] * np.interp(mean, *_MARGIN_SHARE)
+        sigma = np.sqrt(here.variance[block] + now.variance)
+        pgv = np.exp(tong_yamazaki_1996.ln_pgv(intensity))
+        reach = _Z80 * sigma
+        return pgv * along(now.pga_per_pgv), pgv, intensity, middle - reach, middle + reach, sigma
+
+    def site_terms(self, sites: Sites) -> _SiteTerms:
+        fit = self._arrays
+        keys, weights = lattice.site_corners(sites.lat, sites.lon)
+        nodes = lattice.rows(fit["node_keys"], keys)
+        level = (fit["node_level"][nodes] * weights).sum(axis=1)
+
+        tiles = Tiles(sites.lat, sites.lon)
+        for members, close, km in tiles.near(geo.position(*fit["knots"]), GROUND[-1][1]):
+            level[members] += covariance(km) @ fit["knot_weights"][close]
+
+        # The last entry of the stations' arrays, -1, is for sites that are at none.
+        station = tiles.nearest(geo.position(*fit["stations"]), AT_STATION_KM)
+        unknown = fit["station_unknown"][station].astype(float)
+        # What stations have measured counts for more than amplification, which is only estimated.
+        constant, per_ln_arv, per_level = fit["amplification"]
+        from_ground = np.nan_to_num(constant + per_ln_arv * np.log(sites.arv600) + per_level * level)
+        level += fit["station_level"][station] + unknown * from_ground
+
+        own = len(fit["node_level"]) + station % len(fit["station_level"])
+        return _SiteTerms(
+            level,
+            nodes=np.column_stack([nodes, own]).T.copy(),
+            weights=np.column_stack([weights, np.ones(len(sites))]).T.astype(np.float32, order="C"),
+            variance=np.interp(unknown, (0, 1), np.square(_SIGMA)),
+            margin=np.interp(unknown, (0, 1), _MARGIN),
+        )
+
+    def _work_out_quake(self, quake: Quake) -> _QuakeTerms:
+        fit = self._arrays
+        layer, size = float(lattice.layer(quake.depth_km)), float(lattice.size(quake.magnitude))
+        source = np.array([[quake.lat, quake.lon, layer]])
+        keys, weights = lattice.source_corners(source, lattice.SOURCE_GRIDS)
+
+        def at_source(name: str) -> Floats:
+            known = fit[f"{name}_keys"]
+            rows = lattice.rows(known, keys)
+            found = rows < len(known)
+            values: Floats = weights[found].astype(np.float32) @ fit[name][rows[found]].astype(np.float32)
+            return values
+
+        level, per_size, per_remoteness = at_source("source").tolist()
+        per_size = max(per_size, float(fit["least_source_size"]))  # keeps the rise with magnitude
+        by_depth = _between(fit["attenuation"], (quake.magnitude - lattice.MAGNITUDES[0]) / lattice.M_STEP)
+        curve = _between(by_depth, layer) + (level + per_size * size) + per_remoteness * _REMOTENESS
+        paths = PATH_UNIT * np.concatenate([at_source("node_paths"), at_source("station_paths")])
+        # Deep quakes scatter more. For great ones it is a judgement: the fault's extent is unknown.
+        doubt = 0.33 * min(max(quake.depth_km - 100, 0) / 100, 1), 0.2 * max(quake.magnitude - 7, 0)
+        return _QuakeTerms(
+            attenuation=_lines(np.maximum.accumulate(curve[::-1])[::-1]),
+            pga_per_pgv=_lines(_pga_per_pgv(quake)),
+            paths=(paths + size * fit["site_size"]).astype(np.float32),
+            variance=doubt[0] ** 2 + doubt[1] ** 2,
+        )
+
+
+_REMOTENESS = lattice.remoteness(lattice.LN_DISTANCES)
+_CELLS = np.arange(len(lattice.LN_DISTANCES))
+_WITHIN_300_KM = np.minimum(np.exp(lattice.LN_DISTANCES), 300)
+
+
+def _between(table: Floats, index: float) -> Floats:
+    below = min(int(index), len(table) - 2)
+    row: Floats = table[below] + (index - below) * (table[below + 1] - table[below])
+    return row
+
+
+def _lines(curve: Floats) -> tuple[Floats, Floats]:
+    """Offset and slope of the straight line in each cell of `LN_DISTANCES`. It is level past the end."""
+    slopes = np.zeros(len(curve))
+    slopes[:-1] = curve[1:] - curve[:-1]
+    return curve - slopes * _CELLS, slopes
+
+
+def _pga_per_pgv(quake: Quake) -> Floats:
+    """Si and Midorikawa's ratio on typical ground, held at the edge of their data."""
+    where = min(max(quake.magnitude, 4.0), 8.3), min(quake.depth_km, 120.0), _WITHIN_300_KM
+    ln_pgv600 = si_midorikawa_1999.ln_pgv600(si_midorikawa_1999.CRUSTAL, *where)
+    return np.exp(si_midorikawa_1999.ln_pga(*where) - ln_pgv600) / TYPICAL_ARV600
+
+
+@functools.cache
+def shipped() -> Fitted:
+    return Fitted(bundled.arrays("calibrated.npz"))
+
+
+MODEL = Model(
+    lambda quake, sites, block, km: shipped().shake(quake, sites, block, km),
+    gives=("pga_gal", "pgv_cms", "intensity", "intensity_low", "intensity_high", "sigma"),
+    max_depth_km=800,
+)

@@ -1,0 +1,20 @@
+"""Instrumental intensity of crustal quakes up to Mw 9, on ground of AVS30 = 350 m/s.
+
+Morikawa and Fujiwara (2013), without its terms for deep sediments and the volcanic front.
+`calibrated` is fitted as a correction to this, so it follows it where observations run out.
+"""
+
+import numpy as np
+
+from eew.geo import Floats
+
+SATURATION_MW = 8.2
+#: Loss for each km of the way, in intensity units.
+ABSORPTION = 2 * 0.003736
+
+
+def intensity(mw: Floats, distance_km: Floats) -> Floats:
+    """`distance_km` is the shortest to the fault."""
+    size = np.minimum(mw, SATURATION_MW)
+    spreading = np.log10(distance_km + 0.005078 * 10 ** (0.5 * size))
+    return np.asarray(2 * (6.9301 - 0.0321 * (size - 16) ** 2 - spreading) - ABSORPTION * distance_km)
