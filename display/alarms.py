@@ -1,12 +1,15 @@
 """The board and a watch for each output: all of the display's deciding, for live use and replay alike."""
 
 from display.board import Board, Change
-from display.rules import Rule
-from display.watch import Decision, Watch
-from eew.records import Kind, Record
+from display.rules import Level, Rule, Stage
+from display.watch import Decision, Reason, Watch
+from eew.records import Kind, Ledger, Record
+from eew.shindo import Shindo
 from eew.wire import Update
 
 Decisions = list[tuple[str, Decision]]  # with the name of the output
+
+RESUME_S = 3600.0
 
 
 class Alarms:
@@ -14,6 +17,22 @@ class Alarms:
         self.board = Board()
         self.hold_s = hold_s
         self.watches = {name: Watch(rule, hold_s) for name, rule in rules.items()}
+
+    def resume(self, ledger: Ledger) -> bool:
+        """Learn what the last run did, so that a restart sends no second pulse. True if it did anything."""
+        decisions = [record for _, record in ledger.recent(Kind.DECISION, RESUME_S)]
+        # A rise counts once the device has confirmed it, or where it was rightly kept from the device.
+        settled = [record for _, record in ledger.recent(Kind.OUTPUT, RESUME_S, "done")]
+        settled += [record for record in decisions if record.reason in (Reason.OUTRANKED, Reason.YIELDED)]
+        for record in settled:
+            if record.event_id and record.source in self.watches:
+                shindo = record.detail["shindo"]
+                level = Level(Stage[record.detail["stage"].upper()], Shindo(shindo).rank if shindo else -1)
+                self.watches[record.source].remember((record.event_id, record.drill), level)
+        for record in decisions:
+            if record.event_id and record.reason == Reason.CANCELLED:
+                self.board.bar((record.event_id, record.drill))
+        return bool(decisions)
 
     def receive(self, update: Update, now: float) -> Decisions | None:
         """`None` where the datagram said nothing new."""

@@ -96,10 +96,14 @@ class Board:
         """The events that have ended and that no translator still repeats."""
         return [e for e in self.events.values() if now > max(e.heard_at + UNHEARD_S, e.ends_at(hold_s))]
 
-    def _cancel(self, key: EventKey, now: float) -> Change | None:
+    def bar(self, key: EventKey) -> None:
+        """The event was cancelled: ignore it from now on, whichever translator still repeats it."""
         self._cancelled[key] = None
         if len(self._cancelled) > MAX_CANCELS:
             del self._cancelled[next(iter(self._cancelled))]
+
+    def _cancel(self, key: EventKey, now: float) -> Change | None:
+        self.bar(key)
         event = self.events.get(key)
         if event is None:
             return None

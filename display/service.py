@@ -8,9 +8,8 @@ from collections.abc import Callable
 
 from display.alarms import Alarms, Decisions, record_of
 from display.config import DisplayConfig
-from display.rules import Level, Stage
 from display.runner import Runner
-from display.status import Translators
+from display.status import LOST_S, Translators
 from display.subscriber import Subscriber
 from eew import wire
 from eew.clock import Now
@@ -18,14 +17,12 @@ from eew.errors import DecodeError, InputError, describe
 from eew.gate import Gate
 from eew.health import Changes, Check, State
 from eew.records import Kind, Ledger, Record
-from eew.shindo import Shindo
 
 TICK_S = 0.1
 TEST_S = 3.0
 #: At start the outputs wait this long for a heartbeat, lest they show idle in the middle of an alarm.
 SETTLE_S = 1.5
 RECEIVE_BUFFER_BYTES = 8 << 20
-RESUME_S = 3600.0
 MAX_ACTIONS = 2000
 
 
@@ -46,13 +43,14 @@ class Display(asyncio.DatagramProtocol):
         self._gate = Gate(config.allow, config.key, ledger.load(self._marks_key))
         self._marks_due = False
         self._changes = Changes()
-        self._fault = False
-        self._settled_at = self._testing_until = 0.0
+        self._fault = self._resumed = False
+        self._events_due = 0  # the most live events that a heartbeat has spoken of
+        self._began_at = self._settled_at = self._testing_until = 0.0
         self._transport: asyncio.BaseTransport | None = None
         self._ticker: asyncio.Task[None] | None = None
 
     async def start(self) -> None:
-        self._resume()
+        self._resumed = self.alarms.resume(self.ledger)
         listen = self.config.listen
         try:
             self._transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(
@@ -63,7 +61,8 @@ class Display(asyncio.DatagramProtocol):
         with contextlib.suppress(OSError):  # some systems refuse a large buffer rather than cap it
             listener = self._transport.get_extra_info("socket")
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
-        self._settled_at = self.clock().monotonic_s + SETTLE_S
+        self._began_at = self.clock().monotonic_s
+        self._settled_at = self._began_at + SETTLE_S
         self._start_runners()
         await self._subscribe()
         self._tick()
@@ -120,7 +119,10 @@ class Display(asyncio.DatagramProtocol):
         else:
             self.translators.receive(message, now)
             if isinstance(message, wire.Health):
-                self._settled_at = min(self._settled_at, now.monotonic_s + TICK_S)
+                self._events_due = max(self._events_due, message.live_events)
+                # After a recent event the wait is sat out: this translator may be the one that missed it.
+                if not (self._resumed or self._events_due):
+                    self._settled_at = min(self._settled_at, now.monotonic_s + TICK_S)
         return message
 
     def silence(self, operator: str) -> None:
@@ -156,10 +158,11 @@ class Display(asyncio.DatagramProtocol):
                 self.runners[name] = Runner(name, config, self._record_action, self.ledger)
 
     def _act(self, decisions: Decisions, now: float) -> None:
+        # No green lamp from a display that has just started and has yet to hear of a live event.
+        behind = now < self._began_at + LOST_S and len(self.alarms.board.events) < self._events_due
+        fault, testing = self._fault or behind, now < self._testing_until
         for name, runner in self.runners.items():
-            demand = self.alarms.watches[name].demand(
-                now, fault=self._fault, testing=now < self._testing_until
-            )
+            demand = self.alarms.watches[name].demand(now, fault=fault, testing=testing)
             if demand.alert or runner.demand or now >= self._settled_at:
                 runner.want(demand)
         if decisions:
@@ -211,11 +214,3 @@ class Display(asyncio.DatagramProtocol):
         self._marks_due = False
         if self.config.key:
             self.ledger.save(self._marks_key, self._gate.marks())
-
-    def _resume(self) -> None:
-        """Learn what the last run acted on, so that a restart sends no second pulse or message."""
-        for _, record in self.ledger.recent(Kind.OUTPUT, RESUME_S):
-            if record.reason == "done" and record.event_id and record.source in self.alarms.watches:
-                shindo = record.detail["shindo"]
-                level = Level(Stage[record.detail["stage"].upper()], Shindo(shindo).rank if shindo else -1)
-                self.alarms.watches[record.source].remember((record.event_id, record.drill), level)

@@ -51,9 +51,13 @@ class _Hold:
     # Arrival times: of every site over the threshold, and of those at `level` (infinite where unknown).
     arrivals: dict[str, float] = field(default_factory=dict)
     worst: dict[str, float] = field(default_factory=dict)
+    # Each site's level: in the alert that is now held, and in those of this event that are over.
+    levels: dict[str, Level] = field(default_factory=dict)
+    spent: dict[str, Level] = field(default_factory=dict)
 
     def note(self, state: SiteState, level: Level) -> None:
         site, arrival_at = state.row.site, state.arrival_at
+        self.levels[site] = level
         if level > self.level:
             self.level, self.worst = level, {}
         if level == self.level or site in self.worst:
@@ -61,6 +65,11 @@ class _Hold:
         # A report without an arrival time, such as PLUM's, does not shorten the hold.
         if arrival_at is not None:
             self.arrivals[site] = arrival_at
+
+    def spend(self) -> None:
+        """From now on any one site's rise acts, even if another site was worse."""
+        self.spent |= self.levels
+        self.level, self.levels, self.arrivals, self.worst = CALM, {}, {}, {}
 
     def ends_at(self, hold_s: float) -> float:
         return max(self.event.last_report_at, max(self.arrivals.values(), default=-math.inf)) + hold_s
@@ -90,7 +99,7 @@ class Watch:
         """A watch with another rule, which does not act again on what this one has acted on."""
         watch = Watch(rule, self.display_hold_s)
         for key, hold in self._holds.items():
-            watch.remember(key, hold.level)
+            watch.remember(key, max([hold.level, *hold.spent.values()]))
         return watch
 
     def remember(self, key: EventKey, level: Level) -> None:
@@ -109,6 +118,8 @@ class Watch:
         states = [state for state in change.sites if not self.sites or state.row.site in self.sites]
         for state in states:
             level = self.rule.level(state)
+            if hold.spent and level <= hold.spent.get(state.row.site, CALM):
+                continue
             if level.stage is not Stage.IDLE or state.row.site in hold.worst:
                 hold.note(state, level)
         if hold.level > before:
@@ -118,7 +129,11 @@ class Watch:
 
     def tick(self, now: float) -> list[Decision]:
         ended = [hold for hold in self._live() if now >= hold.ends_at(self.hold_s)]
-        return self._release(ended, Reason.ENDED)
+        decisions = self._release(ended, Reason.ENDED)
+        for hold in ended:
+            hold.spend()
+            self._acted_before.pop(hold.event.key, None)
+        return decisions
 
     def silence(self) -> list[Decision]:
         sounding = [hold for hold in self._live() if not hold.silenced]
@@ -162,7 +177,10 @@ class Watch:
             return [Decision(reason, event, hold.level, alert.site)]
 
         if now >= hold.ends_at(self.hold_s) and now - event.last_report_at > 1:
-            return decided(Reason.ALREADY_OVER)
+            over = decided(Reason.ALREADY_OVER)
+            hold.live = False
+            hold.spend()
+            return over
         others = [other for other in self._live() if other is not hold]
         if alert.drill and any(not other.event.quake.drill for other in others):
             return decided(Reason.YIELDED)
@@ -199,7 +217,7 @@ class Watch:
         return [Decision(reason, hold.event, hold.level) for hold in holds]
 
     def _why_not(self, hold: _Hold, states: list[SiteState]) -> Reason:
-        if hold.level > CALM:
+        if hold.level > CALM or hold.spent:
             return Reason.NO_RISE
         doubted = not self.rule.low_confidence and any(state.doubtful_peak is not None for state in states)
         return Reason.LOW_CONFIDENCE if doubted else Reason.BELOW_THRESHOLD

@@ -118,9 +118,10 @@ class Update(Message, frozen=True, kw_only=True, tag="update"):
 
 
 class Health(Message, frozen=True, kw_only=True, tag="health"):
-    """The heartbeat. It follows the live events, so a display that has heard it is up to date."""
+    """The heartbeat. It follows the live events, and counts them in case their datagrams were lost."""
 
     unix_s: float
+    live_events: int = 0  #: Not counting the cancelled.
     checks: tuple[Check, ...] = ()
 
 

@@ -55,7 +55,9 @@ class Forwarder:
                 self._send_bulletin(bulletin)
                 await asyncio.sleep(0)  # a new report does not wait for the repeats of others
         now = self._clock()
-        health = wire.datagrams(wire.Health(translator=self._plan.name, unix_s=round(now.unix_s, 3)), checks)
+        live = sum(not bulletin.quake.cancelled for bulletin in self._bulletins.values())
+        heartbeat = wire.Health(translator=self._plan.name, unix_s=round(now.unix_s, 3), live_events=live)
+        health = wire.datagrams(heartbeat, checks)
         for position, (pages, count) in enumerate(self._rosters):
             for datagram in (*health, *itertools.islice(pages, count)):
                 self._send(position, datagram, now)

@@ -266,3 +266,9 @@ def test_a_forward_threshold_holds_back_weak_sites_but_never_a_warning_or_cancel
         .cancel()
     )
     t.expect((0, "28"), (0, "sound 2"), (1, "04"), (1, "cancel"))
+
+
+def test_after_the_end_another_sites_rise_acts_although_the_first_site_was_worse():
+    t = Timeline([OSAKA, TOKYO], hold_s=5).report(1, "6-", age=300).at(20)
+    t.report(2, "2", age=300, areas="350 S5-5- 090000 09")
+    t.expect((0, "28"), (0, "sound 6-"), (5, "04"), (20, "28"), (20, "sound 5-"), (25, "04"))
