@@ -9,6 +9,7 @@ from msgspec import Struct
 from display.board import Change, Event, EventKey, SiteState
 from display.demand import Alert, Demand
 from display.rules import CALM, Level, Rule, Stage
+from eew.shindo import Shindo
 
 #: After the S wave arrives people still need to take cover, so that event stays the most urgent.
 SHAKING_S = 10.0
@@ -124,7 +125,8 @@ class Watch:
                 hold.note(state, level)
         if hold.level > before:
             self._holds[event.key] = hold
-            return self._rise(hold, now)
+            if not (hold.live and self._only_names_the_class(before, hold.level)):
+                return self._rise(hold, now)
         return [Decision(self._why_not(hold, states), event, before)] if change.new_report else []
 
     def tick(self, now: float) -> list[Decision]:
@@ -169,6 +171,10 @@ class Watch:
 
     def _live(self) -> list[_Hold]:
         return [hold for hold in self._holds.values() if hold.live]
+
+    def _only_names_the_class(self, before: Level, after: Level) -> bool:
+        """A warning without a class, such as QZSS's, already stood for the alarm's own threshold."""
+        return before == Level(Stage.ALARM, -1) and after.rank <= (self.rule.alarm or Shindo.FIVE_LOWER).rank
 
     def _rise(self, hold: _Hold, now: float) -> list[Decision]:
         event, alert = hold.event, hold.alert()

@@ -1,5 +1,6 @@
 """A site's amplification of peak velocity, from whichever description of its ground is at hand."""
 
+import functools
 import re
 import unicodedata
 
@@ -49,6 +50,7 @@ def amplification(
     return form.arv600 if form else None
 
 
+@functools.lru_cache(maxsize=256)
 def _plain(name: str) -> str:
     """A name without its case, width, spaces and punctuation. Only > tells the two deltas apart."""
     return re.sub(r"[^\w>]|_", "", unicodedata.normalize("NFKC", name).lower())

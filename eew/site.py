@@ -2,7 +2,7 @@
 
 import collections
 import functools
-import unicodedata
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 #: A box around Japan, from Okinotorishima and Yonaguni to Etorofu and Minamitorishima.
 LATITUDES = (20.0, 46.5)
 LONGITUDES = (122.0, 154.5)
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 Amplification = Annotated[float, Meta(ge=0.1, le=10)]
 
@@ -36,7 +38,7 @@ class Site(Struct, frozen=True, kw_only=True, gc=False):
     floors: Annotated[int, Meta(ge=1, le=200)] | None = None
 
     def __post_init__(self) -> None:
-        if any(unicodedata.category(character) in ("Cc", "Cs") for character in self.name):
+        if _CONTROL.search(self.name):
             raise InputError("the name holds a line break or another control character")
         self._check_position()
         if self.area is not None and not (

@@ -3,6 +3,7 @@
 
 # Your own sites, or the name of a CSV or Excel file: `sites: sites.csv`.
 # Give the ground by one of landform, arv600, arv400 and avs30; without any, a typical value is used.
+# `ground: FILE` fills it in from a J-SHIS file that you have downloaded (docs/sites.md).
 sites:
   - {name: osaka, lat: 34.69, lon: 135.50, landform: filled_land}
 
@@ -13,7 +14,7 @@ translator:
   # heartbeat_s: 3700         # silence for this long is a fault
   # feeds:                    # any number side by side; the first copy wins (docs/feeds.md)
   #   - {type: dmdata, api_key: {env: DMDATA_KEY}}
-  #   - {type: qzss, port: /dev/ttyACM0}
+  #   - {type: qzss, device: /dev/ttyACM0}
   forward: [127.0.0.1:8741]   # the displays
 
   # classic is the chain of the 2003 report. We recommend calibrated: on observed intensities that it

@@ -10,7 +10,7 @@ from pathlib import Path
 from display.demand import Demand
 from display.outputs.base import OutputConfig
 from display.service import TEST_S
-from eew.areas import alternatives
+from eew.areas import alternatives, locate
 from eew.errors import InputError, describe
 from eew.health import Check, State
 from eew.names import area_name
@@ -71,9 +71,14 @@ def _doubtful_areas(sites: SiteList) -> list[str]:
     """A site in the wrong area misses JMA's warning for its own."""
     notes = []
     near = alternatives(sites.arrays.lat, sites.arrays.lon)
-    for site, area, others in zip(sites.entries, sites.areas, near, strict=True):
+    found = locate(sites.arrays.lat, sites.arrays.lon)
+    for site, area, by_position, others in zip(sites.entries, sites.areas, found, near, strict=True):
         if area is None or area_name(area) is None:
             notes.append(f"{site.name} is in no JMA area that is known, so no warning would cover it")
+        elif by_position and area not in (by_position, *others):
+            notes.append(
+                f"{site.name} is given area {area}, but lies in {by_position} ({area_name(by_position)})"
+            )
         elif site.area is None and others:
             choices = " or ".join(f"{code} ({area_name(code)})" for code in (area, *others))
             notes.append(f"{site.name} is near a border: {choices}; {area} is used unless you set `area`")

@@ -14,6 +14,7 @@ from translator.routes import Bulletin
 from translator.tracker import EventKey
 
 REPEATS_S = (0.1, 0.2)
+REPEATS_A_TURN = 32
 ROSTER_PAGES_A_BEAT = 20
 MAX_CHECKS_SHOWN = 5
 
@@ -29,6 +30,7 @@ class Forwarder:
             (itertools.cycle(pages), min(len(pages), ROSTER_PAGES_A_BEAT)) for pages in plan.rosters
         ]
         self._bulletins: dict[EventKey, Bulletin] = {}
+        self._repeats: set[asyncio.Task[None]] = set()
 
     async def open(self) -> None:
         await asyncio.gather(*(destination.open() for destination in self._destinations))
@@ -40,9 +42,11 @@ class Forwarder:
 
     def publish(self, event: Event) -> Bulletin:
         bulletin = self._bulletins[event.key] = Bulletin(self._plan.name, event, self._plan.selections)
-        self._send_bulletin(bulletin)
+        now = self._clock()
+        for position, datagram in bulletin.datagrams(now.monotonic_s):
+            self._send(position, datagram, now)
         for delay_s in REPEATS_S:
-            asyncio.get_running_loop().call_later(delay_s, self._repeat, bulletin)
+            asyncio.get_running_loop().call_later(delay_s, self._repeat_soon, bulletin)
         return bulletin
 
     def withdraw(self, event: Event) -> None:
@@ -52,8 +56,8 @@ class Forwarder:
         """Live events before the heartbeat: a display that has heard that is up to date."""
         for key in list(self._bulletins):
             if bulletin := self._bulletins.get(key):
-                self._send_bulletin(bulletin)
-                await asyncio.sleep(0)  # a new report does not wait for the repeats of others
+                await self._repeat(bulletin)
+                await asyncio.sleep(0)
         now = self._clock()
         live = sum(not bulletin.quake.cancelled for bulletin in self._bulletins.values())
         heartbeat = wire.Health(translator=self._plan.name, unix_s=round(now.unix_s, 3), live_events=live)
@@ -70,14 +74,20 @@ class Forwarder:
         ]
         return [Check("forward", str(f), State.NOTICE, problem) for f, problem in troubled[:MAX_CHECKS_SHOWN]]
 
-    def _repeat(self, bulletin: Bulletin) -> None:
-        if self._bulletins.get(bulletin.event.key) is bulletin:
-            self._send_bulletin(bulletin)
+    def _repeat_soon(self, bulletin: Bulletin) -> None:
+        task = asyncio.create_task(self._repeat(bulletin), name="repeat")
+        self._repeats.add(task)
+        task.add_done_callback(self._repeats.discard)
 
-    def _send_bulletin(self, bulletin: Bulletin) -> None:
+    async def _repeat(self, bulletin: Bulletin) -> None:
+        """In slices, so that a new report does not wait for it; and only while it is the newest."""
         now = self._clock()
-        for position, datagram in bulletin.datagrams(now.monotonic_s):
+        for count, (position, datagram) in enumerate(bulletin.datagrams(now.monotonic_s), 1):
+            if self._bulletins.get(bulletin.event.key) is not bulletin:
+                return
             self._send(position, datagram, now)
+            if count % REPEATS_A_TURN == 0:
+                await asyncio.sleep(0)
 
     def _send(self, position: int, datagram: bytes, now: Now) -> None:
         key = self._keys[position]

@@ -133,6 +133,12 @@ def test_an_older_warning_alarms_but_does_not_replace_the_newer_source():
     t.expect((5, "40"), (5, "sound 4"), (5, "28"), (5, "sound 4"), (70, "04"))
 
 
+def test_the_class_that_follows_a_warning_without_one_is_a_rise_only_above_the_alarms_threshold():
+    t = Timeline().report(1, magnitude=None, warning=True, areas="520 S//// ////// 11")
+    t.at(1).report(2, "5-").at(2).report(3, "5+")
+    t.expect((0, "28"), (0, "sound None"), (2, "sound 5+"), (70, "04"))
+
+
 def test_an_output_follows_only_its_own_sites():
     Timeline([OSAKA, TOKYO], sites=["tokyo"]).report(1, "5-").expect()
 

@@ -1,0 +1,143 @@
+"""From a datagram in to a tower's byte out, through two processes."""
+
+import random
+import selectors
+import socket
+import time
+from collections.abc import Iterator
+
+from tools.bench import kit
+from tools.bench.kit import LOOPBACK, Lab, Row
+
+SAMPLES = 300
+FIRST_SAMPLES = 7
+IDLE_S = 60
+GAP_S = (0.03, 0.07)  # before each datagram, and random so as not to keep step with any timer
+
+ALARM, IDLE = 0x28, 0x04
+
+
+class Towers:
+    """Plays a PHN tower for each chain, from this one thread."""
+
+    def __init__(self, lab: Lab) -> None:
+        self._lab = lab
+        self._selector = lab.enter_context(selectors.DefaultSelector())
+        self._states: dict[int, tuple[int, float]] = {}
+
+    def add(self) -> int:
+        listener = self._lab.enter_context(socket.create_server((LOOPBACK, 0)))
+        self._selector.register(listener, selectors.EVENT_READ)
+        port: int = listener.getsockname()[1]
+        self._states[port] = (0, 0.0)
+        return port
+
+    def serve(self, seconds: float, until: tuple[int, int] | None = None) -> float:
+        """Answer for so long; or until a tower shows a state, and return when it was told to."""
+        deadline = time.perf_counter() + seconds
+        while not (until and self._states[until[0]][0] == until[1]):
+            if time.perf_counter() > deadline:
+                if until:
+                    raise RuntimeError(f"the tower did not show {until[1]:02X}")
+                return deadline
+            for key, _ in self._selector.select(deadline - time.perf_counter()):
+                self._answer(key, time.perf_counter())
+        return self._states[until[0]][1]
+
+    def _answer(self, key: selectors.SelectorKey, now: float) -> None:
+        peer = key.fileobj
+        if key.data is None:
+            connection = self._lab.enter_context(peer.accept()[0])
+            self._selector.register(connection, selectors.EVENT_READ, peer.getsockname()[1])
+        elif not (command := peer.recv(2)):
+            self._selector.unregister(peer)
+        elif command == b"R":
+            peer.send(bytes((0x52, self._states[key.data][0])))
+        else:
+            self._states[key.data] = (command[1], now)
+            peer.send(b"ACK")
+
+
+class Chain:
+    def __init__(self, lab: Lab, towers: Towers, *, bare: bool = False) -> None:
+        self._towers, self._tower = towers, towers.add()
+        self._port, link, self.web_port = kit.free_port(), kit.free_port(), kit.free_port()
+        if bare:
+            lab.helper("bare", "tcp", link, self._tower)
+            lab.helper("bare", "udp", self._port, link)
+            return
+        config = {
+            "sites": [kit.OSAKA],
+            # Short lives, or 300 events in a minute would be repeated all together.
+            "translator": {
+                "listen": f"{LOOPBACK}:{self._port}",
+                "forward": [f"{LOOPBACK}:{link}"],
+                "journal": f"{self._port}.sqlite",
+                "live_s": 1,
+            },
+            "display": {
+                "listen": f"{LOOPBACK}:{link}",
+                "web": f"{LOOPBACK}:{self.web_port}",
+                "sound": False,
+                "outputs": [{"type": "phn", "host": LOOPBACK, "port": self._tower}],
+            },
+        }
+        self.display, self.display_ready_s = lab.service("display", config), lab.ready_s
+        self.translator, self.translator_ready_s = lab.service("translator", config), lab.ready_s
+        towers.serve(30, until=(self._tower, IDLE))
+
+    def alarm(self) -> float:
+        """Seconds from a new event's first report to the tower's command. The event is then cancelled."""
+        event = kit.new_event()
+        telegram = kit.telegram(event)
+        self._towers.serve(random.uniform(*GAP_S))
+        began = time.perf_counter()
+        kit.send(telegram, self._port)
+        seconds = self._towers.serve(10, until=(self._tower, ALARM)) - began
+        self._towers.serve(random.uniform(*GAP_S))
+        kit.send(kit.cancel(event), self._port)
+        self._towers.serve(10, until=(self._tower, IDLE))
+        return seconds
+
+
+def usual() -> Iterator[Row]:
+    with Lab() as lab:
+        towers = Towers(lab)
+        ours, bare = Chain(lab, towers), Chain(lab, towers, bare=True)
+        samples = [(ours.alarm(), bare.alarm()) for _ in range(SAMPLES)]
+    work = "Datagram in to tower byte out, against two bare asyncio relays"
+    yield kit.compared(work, *zip(*samples, strict=True), must=3, aim=1.5)
+
+
+def first_reports() -> Iterator[Row]:
+    first, rested, usually = [], [], []
+    with Lab() as lab:
+        towers, chains = Towers(lab), []
+        for _ in range(FIRST_SAMPLES):
+            chains.append(Chain(lab, towers))
+            first.append(chains[-1].alarm())
+            usually += [chains[-1].alarm() for _ in range(5)]
+        towers.serve(IDLE_S + 1)
+        for chain in chains:
+            rested.append(chain.alarm())
+            usually += [chain.alarm() for _ in range(5)]
+    yield kit.compared(
+        "The first report after start-up, against the usual one", first, usually, must=3, aim=1.5
+    )
+    yield kit.compared(
+        "The first report after a minute idle, against the usual one", rested, usually, must=3, aim=1.5
+    )
+
+
+def with_browsers() -> Iterator[Row]:
+    with Lab() as lab:
+        towers = Towers(lab)
+        watched, alone = Chain(lab, towers), Chain(lab, towers)
+        browsers = lab.helper("browsers", watched.web_port, 200)
+        samples = [(watched.alarm(), alone.alarm()) for _ in range(SAMPLES)]
+        dropped = browsers.poll() is not None
+    row = kit.compared(
+        "The same with 200 screens connected, against none", *zip(*samples, strict=True), 1.25, None
+    )
+    row.failed = dropped
+    yield row
