@@ -33,6 +33,22 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         print("  ".join(padded).rstrip())
 
 
+class Tables:
+    """Gathers rows of several kinds, and prints a table for each kind."""
+
+    def __init__(self) -> None:
+        self._rows: dict[tuple[str, ...], list[Sequence[object]]] = {}
+
+    def add(self, header: tuple[str, ...], row: Sequence[object]) -> None:
+        self._rows.setdefault(header, []).append(row)
+
+    def print(self) -> None:
+        for number, (header, rows) in enumerate(self._rows.items()):
+            if number:
+                print()
+            print_table(header, rows)
+
+
 def printable(text: str) -> str:
     """Text from outside cannot move the cursor or forge a line of the log."""
     if text.isprintable():

@@ -1,7 +1,7 @@
 """JMA's estimated intensity map (推計震度分布図), once decoded."""
 
 import math
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec import Struct, structs
@@ -40,8 +40,6 @@ class Landmark(Struct, frozen=True):
 
 class IntensityMap(Product, frozen=True, kw_only=True):
     """IXAC41 (250 m, world datum) or IXAC40 (1 km, Tokyo datum). Holds only cells of 3.5 or more."""
-
-    kind: ClassVar[str] = "intensity_map"
 
     landmark: Landmark | None
     keys: NDArray[np.int32]  #: Ascending. A 1 km cell has the key of its south-west corner.

@@ -1,7 +1,7 @@
 """The landslide risk mesh (土砂キキクル; JMA technical note No. 508). It rates slides caused by rain only."""
 
 from datetime import datetime
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,8 +77,6 @@ def lowered_criteria(shindo: Shindo | None) -> Words | None:
 
 
 class Landslide(Product, frozen=True, kw_only=True):
-    kind: ClassVar[str] = "landslide"
-
     grid: grib2.Grid
     fields: tuple[grib2.Field, ...]  #: One, the worst of now to two hours ahead; or one for each hour.
 

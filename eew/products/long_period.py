@@ -1,7 +1,7 @@
 """Observed long-period ground motion (VXSE62): how the upper floors of tall buildings were shaken."""
 
 import functools
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
@@ -84,8 +84,6 @@ class LongPeriodStation(Struct, frozen=True, kw_only=True):
 
 class LongPeriod(Product, frozen=True, kw_only=True):
     """Lists only the areas and stations of class 1 or more."""
-
-    kind: ClassVar[str] = "long_period"
 
     max_shindo: Shindo | None
     max_lg_class: int | None

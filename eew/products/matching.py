@@ -1,10 +1,11 @@
 """Which EEW event a product belongs to, and which of two products stands."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import TypeVar
 
 from eew import geo
-from eew.products.product import Product, Quake
+from eew.products.product import Head, Quake
 from eew.report import Report
 
 #: An early EEW can misplace a quake at sea by this much.
@@ -14,8 +15,10 @@ REVISION_KM = 100.0
 _SLACK_S = 10.0
 _DETECTION_S = 60.0  # The longest from origin to detection.
 
+H = TypeVar("H", bound=Head)
 
-def match_event(product: Product, reports: Iterable[Report]) -> Report | None:
+
+def match_event(product: Head, reports: Iterable[Report]) -> Report | None:
     """The report whose event `product` describes. Give the latest report of each event that has a source.
 
     The event ID decides. Maps have none, and JMA may give a quake another than its EEW had, so failing
@@ -30,7 +33,7 @@ def match_event(product: Product, reports: Iterable[Report]) -> Report | None:
     return min(fits, key=lambda fit: fit[0])[1] if fits else None
 
 
-def _misfit(product: Product, report: Report) -> tuple[float, float] | None:
+def _misfit(product: Head, report: Report) -> tuple[float, float] | None:
     """Seconds outside the product's minute, then kilometres; `None` if it is another quake."""
     quake, moment = product.quake, report.detected or report.origin_time
     if quake.time is None or moment is None or report.cancelled:
@@ -54,7 +57,7 @@ def _distance_km(one: Quake, other: Quake | Report) -> float | None:
     return float(geo.distance_km(one.lat, one.lon, other.lat, other.lon))
 
 
-def supersedes(new: Product, old: Product) -> bool:
+def supersedes(new: Head, old: Head) -> bool:
     """Whether `new` takes the place of `old`. A copy does not, nor does a product about something else.
 
     To keep a set of products current: ignore one that a kept one supersedes, otherwise drop those that it
@@ -68,7 +71,12 @@ def supersedes(new: Product, old: Product) -> bool:
     return _order(new) > _order(old)
 
 
-def _same_quake(new: Product, old: Product) -> bool:
+def standing(products: Sequence[H]) -> list[H]:
+    """Those that no other supersedes, cancellations included."""
+    return [old for old in products if not any(supersedes(new, old) for new in products)]
+
+
+def _same_quake(new: Head, old: Head) -> bool:
     if new.kind == "landslide":
         return True
     if new.event_ids and old.event_ids:
@@ -77,7 +85,7 @@ def _same_quake(new: Product, old: Product) -> bool:
     return new.quake.time is not None and new.quake.time == old.quake.time and (km or 0) <= REVISION_KM
 
 
-def _order(product: Product) -> tuple[bool, datetime, bool, bool, int]:
+def _order(product: Head) -> tuple[bool, datetime, bool, bool, int]:
     """The 250 m map outranks the 1 km map. Otherwise time decides: serials differ between JMA's offices."""
     sent = product.sent or product.issued
     return product.type == "IXAC41", sent, product.cancelled, product.corrected, product.serial or 0

@@ -1,7 +1,7 @@
 """Observed intensities: by area (VXSE51), the source alone (VXSE52), and by station (VXSE53)."""
 
 import math
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec import Struct
@@ -56,8 +56,6 @@ class ObservedStation(Struct, frozen=True):
 
 
 class Observed(Product, frozen=True, kw_only=True):
-    kind: ClassVar[str] = "observed"
-
     max_shindo: Shindo | None
     comment: str | None  #: JMA's fixed sentences, such as whether a tsunami is feared.
     areas: tuple[ObservedArea, ...]

@@ -5,8 +5,10 @@ from a heading (`IXAC41 RJTD 110601 RRA`), from the file's name (`map_RRA.bin`),
 trying which order decodes.
 """
 
+import contextlib
 import itertools
 import re
+import zlib
 from collections import deque
 from collections.abc import Iterator
 from pathlib import PurePath
@@ -63,10 +65,13 @@ class Assembler:
     Parts may come in any order, more than once, and mixed with those of other maps.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, growing: bool = True) -> None:
+        """`growing`: a file may have been read while it was being written, and then again whole."""
+        self._growing = growing
         self._waiting: dict[_Part, float] = {}
         self._used: deque[int] = deque(maxlen=MAX_WAITING_PARTS)
         self._dropped: deque[str] = deque(maxlen=MAX_WAITING_PARTS)
+        self.joined = b""  #: The last map that came in parts, in one piece.
 
     def add(self, data: bytes, name: str = "", now_s: float = 0.0) -> Product | None:
         """The product that `data` is or completes, or `None` while parts are due. Raises `DecodeError`.
@@ -82,10 +87,10 @@ class Assembler:
         first = parts[0]
         if len(parts) == 1 and first.index == 0 and not 8 <= len(first.body) < first.length:
             product = bufr.decode_bufr(first.body)
-            # What waited as a first part may have been this map, read while it was still being written.
-            self._waiting = {
-                p: since for p, since in self._waiting.items() if not first.body.startswith(p.body)
-            }
+            if self._growing:
+                self._waiting = {
+                    p: at for p, at in self._waiting.items() if not first.body.startswith(p.body)
+                }
             return product
         for part in parts:
             self._waiting.pop(part, None)
@@ -95,14 +100,21 @@ class Assembler:
 
     def missing(self) -> list[str]:
         """One line for each incomplete map, saying which part it lacks."""
+        return list(self.incomplete())
+
+    def incomplete(self) -> dict[str, list[float]]:
+        """The lines of `missing`, each with the `now_s` at which the parts of that map came."""
         parts = [part for part in self._waiting if hash(part) not in self._used]
         firsts = [part for part in parts if part.index == 0]
-        strays = [part for part in parts if part.index != 0 and not any(map(part.fits, firsts))]
-        return [self._lack(first) for first in firsts] + list(
-            dict.fromkeys(
-                f"{_called(part)}: the first part is missing, or this is not a map" for part in strays
-            )
-        )
+        faults: dict[str, list[float]] = {}
+        for first in firsts:
+            times = [self._waiting[part] for part in parts if part is first or part.fits(first)]
+            faults.setdefault(self._lack(first), []).extend(times)
+        for part in parts:
+            if part.index != 0 and not any(map(part.fits, firsts)):
+                fault = f"{_called(part)}: the first part is missing, or this is not a map"
+                faults.setdefault(fault, []).append(self._waiting[part])
+        return faults
 
     def expire(self, now_s: float) -> list[str]:
         """Give up on parts older than `MAX_WAIT_S`. Returns the faults, also of parts dropped for room."""
@@ -137,8 +149,9 @@ class Assembler:
         fault = None
         for order in itertools.islice(orders, _MAX_ORDERS):
             first, *rest = order
+            joined = first.body + b"".join(part.after(first) for part in rest)
             try:
-                product = bufr.decode_bufr(first.body + b"".join(part.after(first) for part in rest))
+                product = bufr.decode_bufr(joined)
             except DecodeError as error:
                 # Unlabelled parts that do not decode together may just belong to different maps.
                 if new in order and all(part.heading or part.stem for part in rest):
@@ -149,6 +162,7 @@ class Assembler:
             for part in [p for p in self._waiting if p in order or (p.index, p.heading, p.stem) in places]:
                 del self._waiting[part]
                 self._used.append(hash(part))
+            self.joined = joined
             return product
         if fault:
             raise fault
@@ -195,6 +209,17 @@ def decode_whole(data: bytes) -> Product:
         unknown = f"not BUFR, GRIB2 or a JMA telegram: it begins {data[:16]!r}"
         raise DecodeError(assembler.missing()[0] if is_product(data) else unknown)
     return product
+
+
+def is_binary_product(data: bytes, name: str = "") -> bool:
+    """Whether this is a map, a part of one, or a mesh. A later part may show it only by its file's name."""
+    head = data[:4096]
+    if head.startswith(GZIP):
+        with contextlib.suppress(zlib.error):
+            head = zlib.decompressobj(wbits=31).decompress(head, 4096)
+    if XML.match(head):
+        return False
+    return is_product(data) or bool(_NAMED_SUFFIX.search(PurePath(name).name) and b"\0" in head)
 
 
 def _called(part: _Part) -> str:

@@ -1,7 +1,7 @@
 """What every after-quake product has in common."""
 
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from msgspec import Struct
 
@@ -15,6 +15,14 @@ if TYPE_CHECKING:
 
 #: One JSON line. Holds only what JSON can.
 Line = dict[str, Any]
+
+_KINDS = {
+    **dict.fromkeys(("IXAC40", "IXAC41"), "intensity_map"),
+    **dict.fromkeys(("VXSE51", "VXSE52", "VXSE53"), "observed"),
+    "VXSE62": "long_period",
+    "Jdosha": "landslide",
+    "VTSE41": "tsunami",
+}
 
 
 class Words(NamedTuple):
@@ -38,11 +46,8 @@ class Quake(Struct, frozen=True, kw_only=True):
     epicentre_name: str | None = None
 
 
-class Product(Struct, frozen=True, kw_only=True):
-    """One decoded product. It can be pickled, to leave a worker process."""
-
-    #: `intensity_map`, `observed`, `long_period`, `landslide` or `tsunami`.
-    kind: ClassVar[str]
+class Head(Struct, frozen=True, kw_only=True):
+    """What tells a product from the others: enough to find its event and to order its revisions."""
 
     type: str  #: JMA's name for the format: `IXAC41`, `VXSE53`, `Jdosha`...
     status: Status
@@ -56,8 +61,17 @@ class Product(Struct, frozen=True, kw_only=True):
     headline: str | None = None  #: JMA's own words.
 
     @property
+    def kind(self) -> str:
+        """`intensity_map`, `observed`, `long_period`, `landslide` or `tsunami`."""
+        return _KINDS.get(self.type, self.type)
+
+    @property
     def event_id(self) -> str | None:
         return self.event_ids[0] if self.event_ids else None
+
+
+class Product(Head, frozen=True, kw_only=True):
+    """One decoded product. It can be pickled."""
 
     def summary(self) -> Line:
         """The product without its bulk."""

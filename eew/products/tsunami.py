@@ -1,6 +1,6 @@
 """Tsunami warnings and advisories (VTSE41), for a banner in JMA's own words."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 from msgspec import Struct, structs
 
@@ -45,8 +45,6 @@ class TsunamiArea(Struct, frozen=True):
 
 
 class Tsunami(Product, frozen=True, kw_only=True):
-    kind: ClassVar[str] = "tsunami"
-
     areas: tuple[TsunamiArea, ...]
 
     @property

@@ -7,9 +7,10 @@ import typer
 
 from eew.names import epicentre_name
 from eew.report import JST, IntensityRange, Report
+from sakibure import products
 from sakibure.commands.options import AsJson
 from sakibure.messages import MessageFiles
-from sakibure.terminal import print_json, print_table
+from sakibure.terminal import Tables, print_json
 
 Files = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="Messages in any format that Sakibure reads.")
@@ -30,17 +31,36 @@ _HEADER = (
 )
 
 
-def decode(files: Files, json: AsJson = False) -> None:
+def decode(
+    files: Files,
+    json: AsJson = False,
+    geojson: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the product's map here, as GeoJSON.")
+    ] = None,
+    png: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write it as a PNG, with a world file (.pgw).")
+    ] = None,
+) -> None:
     """Show what is in telegrams, XML, captured feed messages and after-quake products."""
     messages = MessageFiles(files)
-    rows = []
-    for path, report in messages:
+    tables = Tables()
+    drawn = []
+    for path, message in messages:
+        if isinstance(message, Report):
+            if json:
+                print_json(_line(message) | {"file": str(path)})
+            else:
+                tables.add(_HEADER, _row(message))
+            continue
         if json:
-            print_json(_line(report) | {"file": str(path)})
+            print_json(message.summary() | {"file": str(path)})
         else:
-            rows.append(_row(report))
-    if rows:
-        print_table(_HEADER, rows)
+            tables.add(*products.summary_row(message.summary()))
+        if geojson or png:
+            drawn.append(message)
+    tables.print()
+    if (geojson or png) and (drawn or not messages.failed):
+        products.export(drawn, geojson, png)
     raise typer.Exit(messages.failed)
 
 

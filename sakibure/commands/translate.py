@@ -12,10 +12,11 @@ from eew.assess import ALL_MODELS, Assessor
 from eew.ground import TYPICAL_ARV600
 from eew.report import Report
 from eew.site import AnySite, SiteList
+from sakibure import products
 from sakibure.commands.decode import Files
 from sakibure.commands.options import AsJson, MaybeConfigFile, Model, position
 from sakibure.messages import MessageFiles
-from sakibure.terminal import print_json, print_table
+from sakibure.terminal import Tables, print_json
 
 _COLUMNS = {
     "Event": "event_id",
@@ -53,6 +54,7 @@ def translate(
 ) -> None:
     """Work out intensity, PGA, PGV and the seconds left at sites, for each message.
 
+    For an after-quake product: each site's intensity, long-period class or landslide level.
     The sites come from one of -c, --sites and --site.
     """
     from sakibure.config import Config, load, load_site_file
@@ -77,17 +79,28 @@ def translate(
     assessor = common.assessor(site_list, model)
 
     messages = MessageFiles(files)
-    rows = []
-    for _, report in messages:
-        for line in _lines(report, assessor, common.latency_s if latency_s is None else latency_s):
+    _show(messages, assessor, common.latency_s if latency_s is None else latency_s, json)
+    raise typer.Exit(messages.failed)
+
+
+def _show(files: MessageFiles, assessor: Assessor, latency_s: float, json: bool) -> None:
+    messages = [message for _, message in files]
+    after = [message for message in messages if not isinstance(message, Report)]
+    tables = Tables()
+    for message in messages:
+        if isinstance(message, Report):
+            lines = _lines(message, assessor, latency_s)
+        else:
+            lines = products.site_lines(message, assessor.sites, beside=after)
+        for line in lines:
             if json:
                 print_json(line)
-            else:
+            elif line["kind"] == "eew":
                 line["notes"] = _notes(line)
-                rows.append([line[key] for key in _COLUMNS.values()])
-    if rows:
-        print_table(list(_COLUMNS), rows)
-    raise typer.Exit(messages.failed)
+                tables.add(tuple(_COLUMNS), [line[key] for key in _COLUMNS.values()])
+            else:
+                tables.add(*products.site_row(line))
+    tables.print()
 
 
 def _points(texts: list[str], more: dict[str, object]) -> SiteList:
