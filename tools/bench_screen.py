@@ -33,7 +33,10 @@ ALARMS = 100
 PROCESSES = multiprocessing.get_context("spawn")
 FRAME_TIMES = """(ms) => new Promise((done) => {
     const times = [];
-    const frame = (time) => (times.push(time), time - times[0] < ms ? requestAnimationFrame(frame) : done(times));
+    const frame = (time) => {
+        times.push(time);
+        time - times[0] < ms ? requestAnimationFrame(frame) : done(times);
+    };
     requestAnimationFrame(frame);
 })"""
 
@@ -54,9 +57,7 @@ async def frames() -> None:
             times = await page.evaluate(FRAME_TIMES, SECONDS * 1000)
             used = {m["name"]: m["value"] for m in (await devtools.send("Performance.getMetrics"))["metrics"]}
     work, script = (1000 * used[name] / len(times) for name in ("TaskDuration", "ScriptDuration"))
-    print(
-        f"frames, 4 quakes and 1,000 sites at 1920x1080, no GPU: {work:.2f} ms each ({script:.2f} ms of script)"
-    )
+    print(f"frames, 4 quakes, 1,000 sites, 1920x1080: {work:.2f} ms each ({script:.2f} ms of script)")
     print(f"  from one to the next: {spread(np.diff(times).tolist())}")
 
 
@@ -160,9 +161,7 @@ async def latency() -> None:
                     serial += 1
                     await booth.report(**scenes.IBARAKI, serial=serial)
                     await asyncio.sleep(1)
-        print(
-            f"datagram to tower, a report for 1,000 sites each second, {browsers} browsers: {spread(delays.result())}"
-        )
+        print(f"datagram to tower, 1,000 sites a second, {browsers} browsers: {spread(delays.result())}")
 
 
 if __name__ == "__main__":

@@ -13,8 +13,9 @@ from eew.clock import Now
 
 MAX_BROWSERS = 500
 BEAT_S = 0.5  # the page gives its server up after 2.5 s of silence
-#: The longest run of writes before a waiting datagram has its turn.
+#: Writing goes on for this long, then rests, so that a datagram mostly finds the loop free.
 SLICE_S = 0.0002
+REST_S = 0.001
 #: A browser that leaves what it was sent unread for this long is dropped. It reconnects by itself.
 STUCK_S = 10.0
 #: Above any one message, so that a write never waits.
@@ -77,20 +78,28 @@ class Browsers:
 
     async def run(self) -> None:
         while True:
-            timer = asyncio.get_running_loop().call_later(BEAT_S / 2, self._due.set)
+            timer = asyncio.get_running_loop().call_later(BEAT_S, self._due.set)
             try:
                 await self._due.wait()
             finally:
                 timer.cancel()
             self._due.clear()
-            rest_at = time.perf_counter() + SLICE_S
-            for browser in list(self._browsers):
+            while await self._round():
+                pass
+
+    async def _round(self) -> bool:
+        """One message to each browser that is owed any, so that none has to wait for another's long lists."""
+        wrote, rest_at = False, time.perf_counter() + SLICE_S
+        for browser in list(self._browsers):
+            if self._is_ready(browser) and (message := self._next(browser)):
+                wrote = True
                 with contextlib.suppress(ConnectionError):  # `serve` hears of it too
-                    while self._is_ready(browser) and (message := self._next(browser)):
-                        await browser.socket.send_bytes(message)
-                        if time.perf_counter() >= rest_at:
-                            await asyncio.sleep(0)
-                            rest_at = time.perf_counter() + SLICE_S
+                    await browser.socket.send_bytes(message)
+            if time.perf_counter() >= rest_at:
+                await asyncio.sleep(REST_S)
+                rest_at = time.perf_counter() + SLICE_S
+        await asyncio.sleep(0)
+        return wrote
 
     def _is_ready(self, browser: _Browser) -> bool:
         if browser.transport.is_closing():
@@ -108,10 +117,11 @@ class Browsers:
 
     def _next(self, browser: _Browser) -> bytes | None:
         if time.monotonic() >= browser.beat_at:
-            browser.beat_at, now = time.monotonic() + BEAT_S, self._clock()
+            browser.beat_at, now = time.monotonic() + BEAT_S / 2, self._clock()
             return msgspec.json.encode({"type": "beat", "now": now.monotonic_s, "unix_s": now.unix_s})
-        for topic, message in self._topics.items():
-            if browser.sent.get(topic) is not message:
-                browser.sent[topic] = message
-                return message
-        return None
+        owed = [topic for topic, message in self._topics.items() if browser.sent.get(topic) is not message]
+        if not owed:
+            return None
+        topic = min(owed, key=lambda topic: len(self._topics[topic]))  # the headline is short
+        browser.sent[topic] = self._topics[topic]
+        return browser.sent[topic]

@@ -66,7 +66,11 @@ export function fill(element, ...children) {
   for (const surplus of old.slice(wanted.length)) surplus.remove();
 }
 
-/** Hear of each press of a button inside an element. @param {Element} element @param {(value: string) => void} act */
+/**
+ * Hear of each press of a button inside an element.
+ * @param {Element} element
+ * @param {(value: string) => void} act
+ */
 export function onPress(element, act) {
   element.addEventListener("click", ({ target }) => {
     const button = target instanceof Element && target.closest("button");

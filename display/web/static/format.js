@@ -47,7 +47,8 @@ export function epicentre(event) {
 export const isLocated = (quake) => quake.method !== "assumed" && quake.method !== "level";
 
 /** Empty where there is none. @param {Quake} quake */
-export const magnitude = (quake) => (isLocated(quake) && quake.magnitude != null ? `M${quake.magnitude.toFixed(1)}` : "");
+export const magnitude = (quake) =>
+  isLocated(quake) && quake.magnitude != null ? `M${quake.magnitude.toFixed(1)}` : "";
 
 /** "4 or more" is not 7. @param {Shindo} lower @param {Shindo | null} upper */
 export function intensityRange(lower, upper) {

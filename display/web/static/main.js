@@ -98,7 +98,8 @@ connect(
       update();
     },
     /** @param {{sites: [string, number, number][]}} message */
-    sites: (message) => update({ sites: new Map(message.sites.map(([name, lat, lon]) => [name, { lat, lon }])) }),
+    sites: (message) =>
+      update({ sites: new Map(message.sites.map(([name, lat, lon]) => [name, { lat, lon }])) }),
   },
   startAfresh,
 );

@@ -26,7 +26,12 @@ export function takeToken() {
   if (given) history.replaceState(null, "", location.pathname + location.search);
 }
 
-/** Throws the server's own words where it refuses. @param {string} method @param {string} path @param {object} [body] */
+/**
+ * Throws the server's own words where it refuses.
+ * @param {string} method
+ * @param {string} path
+ * @param {object} [body]
+ */
 export async function request(method, path, body) {
   // A header holds bytes, and a token may be Japanese.
   const bytes = String.fromCharCode(...new TextEncoder().encode(token));

@@ -30,7 +30,8 @@ export const isDrill = (event) => event.quake.status === "drill";
 export function compose(now) {
   const { replay, site } = state;
   // A name that no translator sends must not blank the screen in an alarm.
-  const known = site !== null && (state.sites.has(site) || [...state.rows.values()].some((r) => find(r, site)));
+  const known =
+    site !== null && (state.sites.has(site) || [...state.rows.values()].some((r) => find(r, site)));
   const pinned = known ? site : null;
   const events = replay ? [replayed(replay.past.frames[replay.frame], pinned)] : live(pinned, now);
   const [first] = events;
@@ -62,16 +63,20 @@ function live(pinned, now) {
   /** Lowest first. @param {Shown} shown */
   const key = ({ event, row }) => {
     const arrival = row?.arrival_at ?? NEVER / 2;
+    const over = now >= arrival + SHAKING_S;
     return [
       Number(event.id !== leading),
       -(row?.stage ?? 0),
       Number(!event.cancelled),
       Number(isDrill(event)),
+      Number(over && !row?.stage),
       -rank(row?.shindo ?? null),
-      now < arrival + SHAKING_S ? arrival : NEVER,
+      over ? NEVER : arrival,
     ];
   };
-  const current = events.filter(({ row }) => !state.lost || now < Math.max(state.lost_at, row?.arrival_at ?? 0) + ORPHAN_S);
+  const current = events.filter(
+    ({ row }) => !state.lost || now < Math.max(state.lost_at, row?.arrival_at ?? 0) + ORPHAN_S,
+  );
   return current.sort((a, b) => {
     const other = key(b);
     return key(a).reduce((order, value, i) => order || value - other[i], 0);
@@ -83,7 +88,11 @@ const NO_ROWS = [];
 /** @type {WeakMap<Row[], Row[]>} */
 const calmed = new WeakMap();
 
-/** Without stages where the screen's rule does not act on the event. @param {EventView} event @param {Row[]} rows */
+/**
+ * Without stages where the screen's rule does not act on the event.
+ * @param {EventView} event
+ * @param {Row[]} rows
+ */
 function asActedOn(event, rows) {
   if (event.cancelled) return NO_ROWS;
   if (event.held) return rows;

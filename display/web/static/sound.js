@@ -1,4 +1,4 @@
-// Plays the cues that the server's announcer chooses. A browser stays mute until somebody has pressed something.
+// Plays the cues that the server's announcer chooses. A browser stays mute until something is pressed.
 
 import { monotonic } from "./clock.js";
 import { state, update } from "./state.js";

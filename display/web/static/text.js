@@ -15,7 +15,10 @@ const WORDS = {
   unknownSite: ["地点が見つかりません: {0}", "No such site: {0}"],
   close: ["閉じる", "Close"],
   lost: ["サーバーに接続できません", "No connection to the server"],
-  lostMore: ["この画面は更新されていません。再接続しています…", "This screen is not being updated. Reconnecting…"],
+  lostMore: [
+    "この画面は更新されていません。再接続しています…",
+    "This screen is not being updated. Reconnecting…",
+  ],
 
   warning: ["緊急地震速報（警報）", "Earthquake Early Warning"],
   forecast: ["緊急地震速報（予報）", "Earthquake forecast"],
@@ -61,17 +64,38 @@ const WORDS = {
   act_over: ["予想時刻を過ぎました", "The expected time has passed"],
   act_over_more: ["続く揺れにも注意してください", "Stay alert for further shaking"],
   act_cancelled: ["取り消されました", "Cancelled"],
-  act_cancelled_more: ["先ほどの緊急地震速報は取り消されました", "The last earthquake report has been withdrawn"],
+  act_cancelled_more: [
+    "先ほどの緊急地震速報は取り消されました",
+    "The last earthquake report has been withdrawn",
+  ],
 
   why_assumed: ["震源はまだ確定していません。", "The source has not been located yet."],
-  why_level_method: ["観測点1点の強い揺れによる速報で、震源は未確定です。", "One station felt strong shaking; the source is not located."],
-  why_unknown_magnitude: ["規模が不明のため、震源からの予想はありません。", "The magnitude is unknown, so no intensity is computed."],
-  why_unknown_depth: ["深さが不明のため、震源からの予想はありません。", "The depth is unknown, so no intensity is computed."],
-  why_deep: ["深さ150kmを超える地震は、震度を計算できません。", "No intensity can be computed for a quake deeper than 150 km."],
+  why_level_method: [
+    "観測点1点の強い揺れによる速報で、震源は未確定です。",
+    "One station felt strong shaking; the source is not located.",
+  ],
+  why_unknown_magnitude: [
+    "規模が不明のため、震源からの予想はありません。",
+    "The magnitude is unknown, so no intensity is computed.",
+  ],
+  why_unknown_depth: [
+    "深さが不明のため、震源からの予想はありません。",
+    "The depth is unknown, so no intensity is computed.",
+  ],
+  why_deep: [
+    "深さ150kmを超える地震は、震度を計算できません。",
+    "No intensity can be computed for a quake deeper than 150 km.",
+  ],
   why_no_source: ["この速報には震源の位置がありません。", "This report gives no position for the source."],
   why_relay: ["気象庁の予想をそのまま伝える設定です。", "Set to relay JMA's values and compute nothing."],
-  whyBeyond: ["走時表の範囲外のため、到達時刻は予想できません。", "Beyond the travel-time table, so there is no countdown."],
-  whyDoubtful: ["観測点1点のみの速報で、誤報の可能性があります。", "From one station only: this may be a false report."],
+  whyBeyond: [
+    "走時表の範囲外のため、到達時刻は予想できません。",
+    "Beyond the travel-time table, so there is no countdown.",
+  ],
+  whyDoubtful: [
+    "観測点1点のみの速報で、誤報の可能性があります。",
+    "From one station only: this may be a false report.",
+  ],
   basis_area: ["震度は気象庁の地域予想です。", "The intensity is JMA's for the area."],
   basis_plum: ["震度は周辺の揺れからの予想（PLUM法）です。", "The intensity is from shaking nearby (PLUM)."],
   latest: ["最新の予想は震度{0}です。", "The newest report gives {0}."],
@@ -130,7 +154,7 @@ const WORDS = {
   fault_translator: ["応答がありません", "Not heard"],
   fault_feed: ["受信できません", "Not receiving"],
   fault_forward: ["転送できません", "Cannot forward"],
-  fault_clock: ["時刻がずれています", "The time is wrong"],
+  fault_clock: ["時刻を信頼できません", "Cannot be trusted"],
   fault_journal: ["記録できません", "Cannot record"],
   fault_program: ["実行できません", "Cannot run"],
   fault_output: ["動作していません", "Not working"],
@@ -174,7 +198,10 @@ const WORDS = {
   token: ["操作用トークン", "Operator's token"],
   wrongToken: ["トークンが違います", "That is not the token"],
 
-  drillNote: ["表示灯と音声が実際に動作します。本物の速報が常に優先されます。", "Towers and sound really act. A real event always comes first."],
+  drillNote: [
+    "表示灯と音声が実際に動作します。本物の速報が常に優先されます。",
+    "Towers and sound really act. A real event always comes first.",
+  ],
   scenarios: ["シナリオから", "From a scenario"],
   aimed: ["揺れを指定して", "By result"],
   bySource: ["震源を指定して", "From a source"],

@@ -34,7 +34,9 @@
  * @property {boolean} held
  */
 
-/** @typedef {[lower: Shindo | null, upper: Shindo | null, lg_class: number | null, plum: boolean]} AreaValue */
+/**
+ * @typedef {[lower: Shindo | null, upper: Shindo | null, lg_class: number | null, plum: boolean]} AreaValue
+ */
 
 /**
  * @typedef {object} Row One site in one event.
@@ -115,7 +117,7 @@
 /**
  * @typedef {object} Panel A part of the page.
  * @property {(scene: Scene) => void} [render] After any change of state.
- * @property {(scene: Scene, now: number) => void} [tick] Each frame in an event; a few times a second otherwise.
+ * @property {(scene: Scene, now: number) => void} [tick] Each frame in an event; else 4 times a second.
  */
 
 export {};

@@ -1,4 +1,4 @@
-"""The screen's states, staged on a booth: for tests, screenshots and the benchmark. The quakes are invented."""
+"""The screen's states, staged on a booth: for tests, pictures and figures. The quakes are invented."""
 
 import random
 

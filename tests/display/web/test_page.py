@@ -17,10 +17,14 @@ pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 MARKUP = "<img src=x onerror=alert(1)>"
 #: The IDs of the headline's parts that are cut off by their boxes or by the window.
-CLIPPED = """() => [...document.querySelectorAll("header, #banner, #advice, #figures dd, .tile > span, #facts")]
+CLIPPED = """() => [...document.querySelectorAll("header, #banner, #advice, dd, .tile > span, #facts")]
     .filter((e) => e.scrollWidth > e.clientWidth + 1 || e.getBoundingClientRect().right > innerWidth
         || (innerWidth > innerHeight || e.id === "advice") && e.getBoundingClientRect().bottom > innerHeight)
     .map((e) => e.id || e.outerHTML)"""
+COLOURS_OF = """(element, shindo) => {
+    element.dataset.shindo = shindo;
+    return [getComputedStyle(element).backgroundColor, getComputedStyle(element).color];
+}"""
 
 
 async def mood_is(page, mood):
@@ -193,9 +197,8 @@ async def test_the_colours_are_jmas(browser, shared):
         await scenes.alarm(booth)
         await mood_is(page, "alarm")
         for shindo, colour in colours.items():
-            look = "(e, s) => { e.dataset.shindo = s; const c = getComputedStyle(e); return [c.backgroundColor, c.color] }"
             wanted = [f"rgb{tuple(bytes.fromhex(colour[part][1:]))}" for part in ("fill", "text")]
-            assert await page.locator("#intensity").evaluate(look, shindo) == wanted
+            assert await page.locator("#intensity").evaluate(COLOURS_OF, shindo) == wanted
 
 
 @pytest.mark.parametrize("address", ["?lang=ja&theme=dark", "?lang=en&theme=light"])

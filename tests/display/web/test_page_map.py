@@ -16,7 +16,8 @@ MAP = "(await import('/static/main.js')).map"
 #: The middle of the solid orange line along rays from a place, as latitude and longitude.
 S_FRONT = f"""async (from) => {{
     await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
-    const {{ view }} = {MAP}, [x, y] = view.point(from), canvas = document.querySelector("[data-layer=fronts]");
+    const {{ view }} = {MAP}, [x, y] = view.point(from);
+    const canvas = document.querySelector("[data-layer=fronts]");
     const {{ data, width }} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return Array.from({{ length: 12 }}, (_, i) => i * Math.PI / 6).flatMap((angle) => {{
         const at = (r) => [x + r * Math.sin(angle), y - r * Math.cos(angle)], hits = [];
@@ -27,6 +28,15 @@ S_FRONT = f"""async (from) => {{
         return hits.length ? [view.place(...at((hits[0] + hits.at(-1)) / 2))] : [];
     }});
 }}"""
+HAS_CURVE = """async (depth) => {
+    const { curveAt } = await import("/static/map/curves.js");
+    while (!curveAt(depth)) await new Promise(requestAnimationFrame);
+}"""
+ON_LAND_AND_CITIES = """async (points) => {
+    const { atlas } = await import("/static/map/ground.js"), { planeY } = await import("/static/map/view.js");
+    const ctx = new OffscreenCanvas(1, 1).getContext("2d");
+    return [points.map(([x, lat]) => ctx.isPointInPath(atlas.land, x, planeY(lat), "evenodd")), atlas.cities];
+}"""
 COUNT_DRAWS = """window.draws = {};
     const clear = CanvasRenderingContext2D.prototype.clearRect;
     CanvasRenderingContext2D.prototype.clearRect = function (...box) {
@@ -36,6 +46,7 @@ COUNT_DRAWS = """window.draws = {};
 
 
 async def s_radii_km(page, quake):
+    await page.evaluate(HAS_CURVE, quake["depth_km"])
     places = await page.evaluate(S_FRONT, {"lat": quake["lat"], "lon": quake["lon"]})
     assert len(places) >= 4
     return distance_km(quake["lat"], quake["lon"], [p["lat"] for p in places], [p["lon"] for p in places])
@@ -47,12 +58,8 @@ async def test_the_s_front_is_within_2_km_of_jmas_table(browser, shared):
     async with Booth() as booth, opened(browser, booth, size=(1920, 1080)) as page:
         for serial, (depth, km) in enumerate([(10, 40), (20, 150), (100, 120), (50, 300)], start=1):
             quake = scenes.KII | {"depth_km": float(depth)}
-            async with page.expect_response(f"**/curve?depth_km={depth}"):
-                await booth.report(**quake, serial=serial, elapsed_s=float(s_s[depth, km]))
+            await booth.report(**quake, serial=serial, elapsed_s=float(s_s[depth, km]))
             await reads(page, banner=f"第{serial}報")
-            await page.evaluate(
-                f"async () => {{ while (!(await import('/static/map/curves.js')).curveAt({depth})) await new Promise(requestAnimationFrame) }}"
-            )
             assert np.abs(await s_radii_km(page, quake) - km).max() < 2
 
 
@@ -62,7 +69,7 @@ async def test_the_s_front_meets_the_site_as_the_countdown_ends(browser):
         update, [row] = booth.update("1", **scenes.KII)
         await booth.send(update, [row])
         await booth.advance(row.grace_s - 0.05)
-        await reads(page, seconds="1", timing="揺れの到達まで1秒")
+        await reads(page, timing="揺れの到達まで1秒")
         await booth.advance(0.06)
         await reads(page, seconds="到達")
         site_km = distance_km(scenes.KII["lat"], scenes.KII["lon"], *site["大阪工場"])
@@ -71,11 +78,9 @@ async def test_the_s_front_meets_the_site_as_the_countdown_ends(browser):
 
 async def test_no_front_until_the_wave_surfaces(browser):
     async with Booth() as booth, opened(browser, booth) as page:
-        async with page.expect_response("**/curve*"):
-            await booth.report(
-                lat=33.2, lon=138.2, depth_km=380.0, magnitude=6.6, reason="deep", elapsed_s=40.0
-            )
+        await booth.report(lat=33.2, lon=138.2, depth_km=380.0, magnitude=6.6, reason="deep", elapsed_s=40.0)
         await reads(page, why="150km")
+        await page.evaluate(HAS_CURVE, 380)
         assert not await painted(page, "fronts")
         await booth.advance(15)  # P takes 47 s to come up from 380 km
         await reads(page, small_clock="10:24:47")
@@ -117,11 +122,7 @@ async def test_the_map_agrees_with_the_reference_on_land_and_cities(browser, sha
         while not await painted(page, "ground"):
             pass
         on_land, ours = await page.evaluate(
-            """async (points) => {
-                const { atlas } = await import("/static/map/ground.js"), { planeY } = await import("/static/map/view.js");
-                const ctx = new OffscreenCanvas(1, 1).getContext("2d");
-                return [points.map(([lon, lat]) => ctx.isPointInPath(atlas.land, lon, planeY(lat), "evenodd")), atlas.cities];
-            }""",
+            ON_LAND_AND_CITIES,
             [[134, 39], [140, 30], [133.4, 34.08], *(area["properties"]["label"] for area in areas)],
         )
     assert on_land[:3] == [False] * 3  # the Sea of Japan, the Pacific and the Inland Sea

@@ -21,7 +21,10 @@ LISTEN = """window.played = []; window.stopped = 0;
         resume() { this.pressed = true; return super.resume().then(() => this.onstatechange()); }
     };
     const { start, stop } = AudioBufferSourceNode.prototype;
-    AudioBufferSourceNode.prototype.start = function (at) { played.push(this.buffer.duration); start.call(this, at); };
+    AudioBufferSourceNode.prototype.start = function (at) {
+        played.push(this.buffer.duration);
+        start.call(this, at);
+    };
     AudioBufferSourceNode.prototype.stop = function () { stopped += 1; stop.call(this); }"""
 
 

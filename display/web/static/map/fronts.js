@@ -16,7 +16,8 @@ export const hasFronts = ({ event }) => event.origin_at !== null && !event.cance
 /** @param {CanvasRenderingContext2D} ctx @param {View} view @param {Place} centre @param {number} km */
 function trace(ctx, view, centre, km) {
   ctx.beginPath();
-  for (let i = 0; i < CORNERS; i++) ctx.lineTo(...view.point(destination(centre, (2 * Math.PI * i) / CORNERS, km)));
+  for (let i = 0; i < CORNERS; i++)
+    ctx.lineTo(...view.point(destination(centre, (2 * Math.PI * i) / CORNERS, km)));
   ctx.closePath();
 }
 

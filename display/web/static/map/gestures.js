@@ -43,7 +43,8 @@ export function listen(element, move, click) {
     pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
     const { x, y, span } = grip();
     travelled += Math.hypot(x - before.x, y - before.y);
-    if (travelled > CLICK_SLACK_PX) move(x - before.x, y - before.y, span / before.span, [before.x, before.y]);
+    if (travelled > CLICK_SLACK_PX)
+      move(x - before.x, y - before.y, span / before.span, [before.x, before.y]);
   });
   element.addEventListener("pointerup", (event) => {
     if (pointers.delete(event.pointerId) && travelled <= CLICK_SLACK_PX) click(event.offsetX, event.offsetY);

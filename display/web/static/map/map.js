@@ -26,7 +26,10 @@ import { View } from "./view.js";
  * @property {(brush: Brush, scene: Scene, now: number) => void} draw
  */
 
-const JAPAN = [{ lat: 26, lon: 127.4 }, { lat: 45.5, lon: 146 }];
+const JAPAN = [
+  { lat: 26, lon: 127.4 },
+  { lat: 45.5, lon: 146 },
+];
 const MIN_SPAN_DEG = 3.2;
 const GLIDE_MS = 450;
 /** A map that somebody has moved and left frames itself again after this long. */
@@ -112,7 +115,8 @@ export class QuakeMap {
     const [width, height] = [view.width, view.height].map((px) => Math.round(px * devicePixelRatio));
     for (const sheet of this.#sheets) {
       const inputs = [view, width, this.#theme, this.#covered, ...sheet.layer.inputs(scene, now)];
-      if (inputs.length === sheet.inputs.length && inputs.every((input, i) => input === sheet.inputs[i])) continue;
+      if (inputs.length === sheet.inputs.length && inputs.every((input, i) => input === sheet.inputs[i]))
+        continue;
       sheet.inputs = inputs;
       const { canvas } = sheet;
       if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
@@ -142,7 +146,8 @@ export class QuakeMap {
     const covered = ["quakes", "sites", "actions"].some((id) => !byId(id).hidden);
     const side = byId("side");
     const right = covered && getComputedStyle(side).position === "absolute" ? side.offsetWidth : 0;
-    const margin = Math.min(width - right, height) * (state.replay || state.status?.events.length ? 0.17 : 0.07);
+    const margin =
+      Math.min(width - right, height) * (state.replay || state.status?.events.length ? 0.17 : 0.07);
     return { left: margin, top: margin, width: width - right - 2 * margin, height: height - 2 * margin };
   }
 
@@ -191,12 +196,18 @@ export class QuakeMap {
   }
 }
 
-/** What must be in view: each quake with its site, and the sites at the highest stage. @param {Scene} scene */
+/**
+ * What must be in view: each quake with its site, and the sites at the highest stage.
+ * @param {Scene} scene
+ */
 function subjects({ events, rows, pinned }) {
   const names = events.flatMap(({ row }) => (row ? [row.site] : []));
   const stage = pinned === null && rows[0]?.stage;
   for (const row of stage ? rows : []) if (row.stage === stage) names.push(row.site);
-  const places = [...events.map(({ event }) => placeOf(event.quake)), ...names.map((n) => state.sites.get(n))];
+  const places = [
+    ...events.map(({ event }) => placeOf(event.quake)),
+    ...names.map((n) => state.sites.get(n)),
+  ];
   const known = places.filter((place) => place != null);
   return known.length ? known : [...JAPAN, ...state.sites.values()];
 }

@@ -23,17 +23,28 @@ export function marks() {
     ],
     draw(brush, scene) {
       const { ctx, rem, style } = brush;
-      Object.assign(ctx, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineCap: "round" });
+      Object.assign(ctx, {
+        textAlign: "center",
+        textBaseline: "middle",
+        lineJoin: "round",
+        lineCap: "round",
+      });
       const labels = new Labels(brush);
       const chief = scene.events[0]?.row?.site ?? scene.pinned;
       const sites = sitesInView(brush, scene, chief);
       const few = sites.length <= FEW;
       /** @param {Site} site */
-      const size = ({ name, row }) => (row ? (name === chief ? 2.5 : few ? 1.8 : 1.35) : few ? 0.8 : 0.35) * rem;
+      const size = ({ name, row }) =>
+        (row ? (name === chief ? 2.5 : few ? 1.8 : 1.35) : few ? 0.8 : 0.35) * rem;
       /** @param {Site} site */
       const name = (site) => {
         const look = { gap: size(site) / 2 + 0.25 * rem, size: (site.name === chief ? 1.2 : 0.95) * rem };
-        labels.write(site.name, site.point, { ...look, colour: style("text"), bold: true, must: site.name === chief });
+        labels.write(site.name, site.point, {
+          ...look,
+          colour: style("text"),
+          bold: true,
+          must: site.name === chief,
+        });
       };
 
       // The most urgent sites get a badge, which names the class; those with no room for one get a dot.
@@ -43,6 +54,7 @@ export function marks() {
       for (const site of upwards) if (!badged.has(site)) dot(brush, site, (few ? 0.4 : 0.2) * rem);
       for (const site of upwards) if (badged.has(site)) badge(brush, site, size(site));
       if (few) for (const site of sites) labels.take(...site.point, 0.8 * rem, 0.8 * rem, true);
+      labels.avoidCards();
       epicentres(brush, scene, labels);
       sites.filter((site) => few || site.name === chief).forEach(name);
       cities(brush, labels);
@@ -50,7 +62,12 @@ export function marks() {
   };
 }
 
-/** The headline's first, then by urgency. @param {Brush} brush @param {Scene} scene @param {string | null} chief */
+/**
+ * The headline's first, then by urgency.
+ * @param {Brush} brush
+ * @param {Scene} scene
+ * @param {string | null} chief
+ */
 function sitesInView({ view }, { rows }, chief) {
   const byName = new Map(rows.map((row) => [row.site, row]));
   /** @type {Site[]} */
@@ -95,7 +112,12 @@ function badge({ ctx, style }, { point: [x, y], row }, size) {
   ctx.fillText(text, x, y + size * 0.03);
 }
 
-/** A cross; or a ring where the place is only a station's. @param {Brush} brush @param {Scene} scene @param {Labels} labels */
+/**
+ * A cross; or a ring where the place is only a station's.
+ * @param {Brush} brush
+ * @param {Scene} scene
+ * @param {Labels} labels
+ */
 function epicentres({ ctx, view, rem, style }, { events }, labels) {
   events.forEach(({ event }, i) => {
     const place = placeOf(event.quake);
@@ -110,7 +132,10 @@ function epicentres({ ctx, view, rem, style }, { events }, labels) {
         ctx.lineTo(x + arm, y + side);
       }
     }
-    for (const [colour, width] of /** @type {const} */ ([["#fff", 0.62], [style("epicentre"), 0.38]])) {
+    for (const [colour, width] of /** @type {const} */ ([
+      ["#fff", 0.62],
+      [style("epicentre"), 0.38],
+    ])) {
       Object.assign(ctx, { strokeStyle: colour, lineWidth: width * arm });
       ctx.stroke();
     }

@@ -38,7 +38,10 @@ export class View {
 
   /** @param {number} px @param {number} py @returns {Place} */
   place(px, py) {
-    return { lat: Math.atan(Math.sinh(-(this.y + py / this.scale) * RADIAN)) / RADIAN, lon: this.x + px / this.scale };
+    return {
+      lat: Math.atan(Math.sinh(-(this.y + py / this.scale) * RADIAN)) / RADIAN,
+      lon: this.x + px / this.scale,
+    };
   }
 
   /** Zoomed about a point and then moved, but never off the map. @param {[number, number]} about */
@@ -52,7 +55,12 @@ export class View {
     return new View(clamp(x, LIMITS.west, right), clamp(y, LIMITS.north, bottom), scale, width, height);
   }
 
-  /** The view that puts these places inside a box. @param {Place[]} places @param {Box} box @param {number} minSpan */
+  /**
+   * The view that puts these places inside a box.
+   * @param {Place[]} places
+   * @param {Box} box
+   * @param {number} minSpan
+   */
   framing(places, box, minSpan) {
     let [west, east, north, south] = [Infinity, -Infinity, Infinity, -Infinity];
     for (const { lat, lon } of places) {
@@ -60,7 +68,10 @@ export class View {
       [west, east] = [Math.min(west, lon), Math.max(east, lon)];
       [north, south] = [Math.min(north, y), Math.max(south, y)];
     }
-    const scale = Math.min(box.width / Math.max(east - west, minSpan), box.height / Math.max(south - north, minSpan));
+    const scale = Math.min(
+      box.width / Math.max(east - west, minSpan),
+      box.height / Math.max(south - north, minSpan),
+    );
     const x = (west + east) / 2 - (box.left + box.width / 2) / scale;
     const y = (north + south) / 2 - (box.top + box.height / 2) / scale;
     return new View(x, y, scale, this.width, this.height);

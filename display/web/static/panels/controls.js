@@ -10,7 +10,10 @@ const TOAST_MS = 5000;
 /** @type {number | undefined} */
 let toastTimer;
 
-/** Say something for a moment: in the open dialog if there is one, since that covers all else. @param {string} words */
+/**
+ * Say something for a moment: in the open dialog if there is one, since that covers all else.
+ * @param {string} words
+ */
 export function tell(words) {
   for (const element of document.querySelectorAll(".told")) setText(element, "");
   const place = document.querySelector("dialog[open] .told") ?? byId("toast");

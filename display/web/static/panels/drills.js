@@ -32,7 +32,11 @@ export function drills(map) {
     if (scheduling && !dialog.open) dialog.showModal();
     if (scheduling && !at.reportValidity()) return;
     await attempt(async () => {
-      await request("POST", "api/drills", scheduling ? { ...drill, at: `${at.value.slice(0, 16)}:00+09:00` } : drill);
+      await request(
+        "POST",
+        "api/drills",
+        scheduling ? { ...drill, at: `${at.value.slice(0, 16)}:00+09:00` } : drill,
+      );
       if (!scheduling) dialog.close();
       tell(t(scheduling ? "drillScheduled" : "drillStarted"));
     });
@@ -52,9 +56,19 @@ export function drills(map) {
   });
   dialog.addEventListener("input", () => update());
   onPress(byId("scenarios"), (scenario) => send({ scenario }));
-  onPress(byId("scheduled"), (id) => attempt(() => request("DELETE", `api/drills/${id}`).then(() => tell(""))));
-  onSubmit("aimed", () => ({ site: site.value, shindo: shindo.value, seconds: input("drill-seconds").valueAsNumber }));
-  onSubmit("sourced", () => ({ lat: input("drill-lat").valueAsNumber, lon: input("drill-lon").valueAsNumber, ...source() }));
+  onPress(byId("scheduled"), (id) =>
+    attempt(() => request("DELETE", `api/drills/${id}`).then(() => tell(""))),
+  );
+  onSubmit("aimed", () => ({
+    site: site.value,
+    shindo: shindo.value,
+    seconds: input("drill-seconds").valueAsNumber,
+  }));
+  onSubmit("sourced", () => ({
+    lat: input("drill-lat").valueAsNumber,
+    lon: input("drill-lon").valueAsNumber,
+    ...source(),
+  }));
   byId("pick").addEventListener("click", () => {
     if (!input("drill-magnitude").reportValidity() || !input("drill-depth").reportValidity()) return;
     dialog.close();
@@ -66,7 +80,9 @@ export function drills(map) {
       if (!dialog.open) return;
       const scheduled = state.status?.scheduled ?? [];
       const scenarios = state.session?.scenarios ?? [];
-      const names = [...state.sites.keys()].filter((name) => name.includes(site.value) || state.sites.has(site.value));
+      const names = [...state.sites.keys()].filter(
+        (name) => name.includes(site.value) || state.sites.has(site.value),
+      );
       const chosen = shindo.value || "6-";
       at.disabled = !later.checked;
       for (const go of dialog.querySelectorAll(".go")) setText(go, t(later.checked ? "schedule" : "start"));
@@ -91,7 +107,10 @@ function item(drill) {
 
 /** The server leaves out what is at its default. @param {DrillRequest} drill */
 function describe({ scenario, site, shindo, seconds = 20, lat = 0, lon = 0, magnitude = 7, depth_km = 10 }) {
-  if (scenario) return state.session?.scenarios?.find(({ name }) => name === scenario)?.[`title_${state.lang}`] ?? scenario;
+  if (scenario)
+    return (
+      state.session?.scenarios?.find(({ name }) => name === scenario)?.[`title_${state.lang}`] ?? scenario
+    );
   if (site) return t("aimedDrill", site, label(/** @type {Shindo} */ (shindo)), seconds);
   return `${coordinates({ lat, lon })} M${magnitude.toFixed(1)} ${depth_km} km`;
 }

@@ -1,7 +1,16 @@
 // The figures behind the headline.
 
 import { byId, fill, h } from "../dom.js";
-import { epicentre, intensityRange, isLocated, magnitude, NONE, placeOf, timeOfDay, unixOf } from "../format.js";
+import {
+  epicentre,
+  intensityRange,
+  isLocated,
+  magnitude,
+  NONE,
+  placeOf,
+  timeOfDay,
+  unixOf,
+} from "../format.js";
 import { distanceKm } from "../map/globe.js";
 import { state } from "../state.js";
 import { t } from "../text.js";

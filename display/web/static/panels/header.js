@@ -16,7 +16,9 @@ export function header() {
   byId("theme").addEventListener("click", () => choose("theme", state.theme === "dark" ? "light" : "dark"));
   byId("pin").addEventListener("click", () => choose("site", null));
   // By what the button says, since the press itself may already have lifted the browser's block.
-  byId("sound").addEventListener("click", () => choose("sound", byId("sound").dataset.state === "on" ? "off" : "on"));
+  byId("sound").addEventListener("click", () =>
+    choose("sound", byId("sound").dataset.state === "on" ? "off" : "on"),
+  );
 
   return {
     render({ events, mood, pinned, replayed }) {
@@ -30,7 +32,11 @@ export function header() {
 
       const { level, title, faults } = summary();
       byId("pulse").dataset.state = level;
-      fill(byId("pulse"), icon(level), h("span", {}, [title, ...faults.slice(0, 1).map(checkName)].join(" · ")));
+      fill(
+        byId("pulse"),
+        icon(level),
+        h("span", {}, [title, ...faults.slice(0, 1).map(checkName)].join(" · ")),
+      );
       pin(pinned);
       switches();
     },

@@ -37,7 +37,12 @@ export function headline() {
       }
       const left = secondsLeft(arrival_at, now);
       if (left <= 0) return timing("arrived", t("shaking"), t("arrived"), t("since", -left));
-      return timing(left < 100 ? "number" : "long", t("until"), String(left), t(left === 1 ? "second" : "seconds"));
+      return timing(
+        left < 100 ? "number" : "long",
+        t("until"),
+        String(left),
+        t(left === 1 ? "second" : "seconds"),
+      );
     },
   };
 }
@@ -52,7 +57,8 @@ function timing(form, above, value, below) {
 }
 
 /** @param {Shown} shown */
-const title = ({ event }) => t(event.cancelled ? "cancelTitle" : event.quake.warning ? "warning" : "forecast");
+const title = ({ event }) =>
+  t(event.cancelled ? "cancelTitle" : event.quake.warning ? "warning" : "forecast");
 
 /** @param {Shown} shown @param {Scene} scene */
 function banner(shown, scene) {
@@ -70,7 +76,8 @@ function banner(shown, scene) {
 
 /** @param {Shown} shown @param {Scene} scene */
 function marks({ event, row }, { replayed }) {
-  const plum = event.quake.method === "assumed" || row?.basis === "plum" || (row?.basis === "area" && row.area?.[3]);
+  const plum =
+    event.quake.method === "assumed" || row?.basis === "plum" || (row?.basis === "area" && row.area?.[3]);
   return [
     row?.warned && t("warnedArea"),
     event.low_confidence && t("lowConfidence"),
@@ -123,10 +130,20 @@ function advice({ event, row }, { mood, now }) {
   return ["notice", weak ? "act_calm" : "act_unsure"];
 }
 
-/** For screen readers and the tab's title. It leaves out the seconds, which would never stop. @param {Shown} shown @param {Scene} scene */
+/**
+ * For screen readers and the tab's title. It leaves out the seconds, which would never stop.
+ * @param {Shown} shown
+ * @param {Scene} scene
+ */
 function spoken(shown, scene) {
   const { event, row } = shown;
   const strength = row?.shindo && `${row.site} ${t("expected")} ${label(row.shindo)}`;
-  const pieces = [isDrill(event) && t("drill"), strength, t(advice(shown, scene)[1]), title(shown), epicentre(event)];
+  const pieces = [
+    isDrill(event) && t("drill"),
+    strength,
+    t(advice(shown, scene)[1]),
+    title(shown),
+    epicentre(event),
+  ];
   return pieces.filter(Boolean).join(" · ");
 }

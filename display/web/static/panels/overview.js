@@ -22,7 +22,11 @@ export function overview() {
       fill(byId("verdict"), icon(level), h("strong", {}, title), h("span", {}, more));
       setText(byId("next-drill"), next ? t("nextDrill", dayAndTime(unixOf(next.at))) : "");
       fill(byId("checks"), ...checkItems());
-      fill(byId("recent"), ...state.recent.map(item), !state.recent.length && h("li.empty", {}, t("noRecent")));
+      fill(
+        byId("recent"),
+        ...state.recent.map(item),
+        !state.recent.length && h("li.empty", {}, t("noRecent")),
+      );
     },
     tick({ mood }) {
       if (mood !== "idle" || !Number.isFinite(unix())) return;

@@ -21,7 +21,8 @@ let playing = false;
 let movedAt = 0;
 
 /** Seconds from the first report. */
-export const replayTime = () => Math.min(position + (playing ? (performance.now() - movedAt) / 1000 : 0), length);
+export const replayTime = () =>
+  Math.min(position + (playing ? (performance.now() - movedAt) / 1000 : 0), length);
 
 /** @param {number} seconds @param {boolean} play */
 function seek(seconds, play) {
@@ -39,7 +40,10 @@ export function replay() {
     /** @type {Past} */
     const past = await request("GET", `page/recent/${number}`);
     if (state.status?.events.length) return; // a live one has come meanwhile
-    const times = past.frames.flatMap(({ at, rows }) => [at, ...rows.map((row) => unpack(row).arrival_at ?? 0)]);
+    const times = past.frames.flatMap(({ at, rows }) => [
+      at,
+      ...rows.map((row) => unpack(row).arrival_at ?? 0),
+    ]);
     length = Math.ceil(Math.max(...times) + TAIL_S);
     slider.max = String(length);
     state.replay = { past, frame: 0 };

@@ -19,7 +19,11 @@ const plain = (text) => text.normalize("NFKC").toLowerCase();
 
 /** @returns {Panel} */
 export function sites() {
-  const [scroller, body, search] = [byId("site-scroller"), byId("site-lines"), typed("search", HTMLInputElement)];
+  const [scroller, body, search] = [
+    byId("site-scroller"),
+    byId("site-lines"),
+    typed("search", HTMLInputElement),
+  ];
   let drawn = /** @type {unknown[]} */ ([]);
   scroller.addEventListener("scroll", () => update());
   search.addEventListener("input", () => update());
@@ -46,21 +50,35 @@ export function sites() {
       body.style.height = `${found.length * LINE_REM}rem`;
       body.style.paddingTop = `${start * LINE_REM}rem`;
       fill(body, ...found.slice(start, start + LINES).map((row, i) => line(row, start + i, pinned)));
-      [...body.querySelectorAll("button")].find(({ value }) => value === focused)?.focus({ preventScroll: true });
+      [...body.querySelectorAll("button")]
+        .find(({ value }) => value === focused)
+        ?.focus({ preventScroll: true });
     },
   };
 }
 
 /** @param {Row[]} rows */
 function tally(rows) {
-  const counts = CLASSES.map((shindo) => ({ shindo, count: rows.filter((row) => row.shindo === shindo).length }));
-  const highest = counts.filter(({ count }) => count).reverse().slice(0, 4);
+  const counts = CLASSES.map((shindo) => ({
+    shindo,
+    count: rows.filter((row) => row.shindo === shindo).length,
+  }));
+  const highest = counts
+    .filter(({ count }) => count)
+    .reverse()
+    .slice(0, 4);
   return highest.map(({ shindo, count }) => h("li", {}, badge(shindo), `×${count}`));
 }
 
 /** @param {Row} row @param {number} index @param {string | null} pinned */
 function line({ site, shindo, arrival_at }, index, pinned) {
-  const button = h("button", { type: "button", value: site, title: site, "aria-pressed": String(site === pinned) }, site);
-  const cells = [badge(shindo), button, countdown(arrival_at)].map((cell) => h("span", { role: "cell" }, cell));
+  const button = h(
+    "button",
+    { type: "button", value: site, title: site, "aria-pressed": String(site === pinned) },
+    site,
+  );
+  const cells = [badge(shindo), button, countdown(arrival_at)].map((cell) =>
+    h("span", { role: "cell" }, cell),
+  );
   return h("div", { role: "row", "aria-rowindex": index + 2 }, ...cells);
 }

@@ -21,7 +21,9 @@ export function towers() {
 
 /** @param {Pattern} pattern */
 function describe(pattern) {
-  const lit = COLOURS.flatMap((colour) => (pattern[colour] === "off" ? [] : [t(`lamp_${pattern[colour]}`, t(colour))]));
+  const lit = COLOURS.flatMap((colour) =>
+    pattern[colour] === "off" ? [] : [t(`lamp_${pattern[colour]}`, t(colour))],
+  );
   return [...lit, ...(pattern.buzzer === "off" ? [] : [t("buzzer")])].join(" · ") || t("dark");
 }
 
