@@ -13,6 +13,9 @@ from eew.report import AreaForecast, IntensityRange, Report, Series, StationInte
 # ISO 6709: latitude, longitude and a height in metres that may be missing.
 _COORDINATE = re.compile(r"([-+][\d.]+)([-+][\d.]+)([-+][\d.]+)?/?", re.ASCII)
 
+#: So that junk buys little parsing. JMA's sample for the Tohoku quake has 2,700.
+MAX_TAGS = 40_000
+
 
 class _Node:
     """An element's children by name, whatever their namespace. A missing one reads as empty."""
@@ -44,6 +47,8 @@ class _Node:
 
 
 def decode(data: bytes) -> Report:
+    if data.count(b"<") > MAX_TAGS:
+        raise DecodeError(f"XML with more than the limit of {MAX_TAGS:,} tags")
     root = _Node(xml.parse(data))
     if "Control" not in root:
         raise DecodeError("XML that is not a JMA report: it has no Control element")

@@ -4,16 +4,25 @@ import asyncio
 import contextlib
 import socket
 import struct
+from collections import deque
 from ipaddress import IPv4Address, IPv6Address, ip_address
 from typing import Any
 
 from eew.errors import DecodeError, InputError, describe
+from eew.formats.packing import GZIP_MARK
 from eew.gate import Gate, require_guard
 from eew.network import Address, Name, Network, Secret
 from translator.feeds.base import Feed, FeedConfig, FeedError, Inbox
 
 RECEIVE_BUFFER_BYTES = 8 << 20  # rides out a burst of junk; the kernel caps it at net.core.rmem_max
 LINK_SCOPE = 2  # of an IPv6 group such as ff02::1
+
+#: For this long after junk, what is slow to read waits its turn, so that a telegram need not.
+WARY_S = 1.0
+QUICK_BYTES = 8192  # holds any part of a code telegram
+MAX_WAITING = 256
+
+_PADDING = b"\xef\xbb\xbf \t\n\v\f\r"
 
 
 class UdpConfig(FeedConfig, frozen=True, kw_only=True, tag="udp"):
@@ -47,6 +56,9 @@ class Udp(Feed, asyncio.DatagramProtocol):
         self._config = config
         self._marks_key = f"feed {config.listen}"
         self._closed = asyncio.Event()
+        self._wary_until = 0.0
+        self._large: deque[tuple[bytes, str]] = deque()
+        self._packed: deque[tuple[bytes, str]] = deque()  # a kilobyte of gzip can be a megabyte of XML
 
     async def open(self, inbox: Inbox) -> None:
         listen = self._config.listen
@@ -85,9 +97,34 @@ class Udp(Feed, asyncio.DatagramProtocol):
         except DecodeError as error:
             self._inbox.reject(data, str(error), addr[0])
             return
-        self._inbox.deliver(payload, peer=addr[0])
+        if self._inbox.now().monotonic_s >= self._wary_until:
+            self._deliver(payload, addr[0])
+        elif payload.lstrip(_PADDING).startswith((GZIP_MARK, b"{")):  # a JSON frame may hold gzip
+            self._put_off(self._packed, payload, addr[0])
+        elif len(payload) > QUICK_BYTES:
+            self._put_off(self._large, payload, addr[0])
+        else:
+            self._deliver(payload, addr[0])
         if self._config.key:
             self._inbox.ledger.save(self._marks_key, self._gate.marks())
+
+    def _deliver(self, payload: bytes, peer: str) -> None:
+        if not self._inbox.deliver(payload, peer=peer):
+            self._wary_until = self._inbox.now().monotonic_s + WARY_S
+
+    def _put_off(self, queue: deque[tuple[bytes, str]], payload: bytes, peer: str) -> None:
+        if not (self._large or self._packed):
+            asyncio.get_running_loop().call_soon(self._catch_up)
+        queue.append((payload, peer))
+        if len(queue) > MAX_WAITING:
+            oldest, sender = queue.popleft()
+            self._inbox.reject(oldest, f"not read: {MAX_WAITING} more came during a flood of junk", sender)
+
+    def _catch_up(self) -> None:
+        """One in each turn of the loop, which reads the socket in between."""
+        self._deliver(*(self._large or self._packed).popleft())
+        if self._large or self._packed:
+            asyncio.get_running_loop().call_soon(self._catch_up)
 
     def _bind(self, family: int, address: tuple[Any, ...]) -> socket.socket:
         listener = socket.socket(family, socket.SOCK_DGRAM)
