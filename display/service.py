@@ -6,6 +6,9 @@ import contextlib
 import socket
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
+from display.aftermath.service import Aftermath
 from display.alarms import Alarms, Decisions, record_of
 from display.config import DisplayConfig
 from display.runner import Runner
@@ -33,6 +36,7 @@ class Display(asyncio.DatagramProtocol):
         self.clock = clock
         self.alarms = Alarms(config.rules(), config.hold_s)
         self.translators = Translators(config.translators)
+        self.aftermath = Aftermath(ledger, str(config.listen))
         self.runners: dict[str, Runner] = {}
         self.subscribers: list[Subscriber] = []
         self.checks: list[Check] = []  #: As of the last tick.
@@ -76,6 +80,7 @@ class Display(asyncio.DatagramProtocol):
         await asyncio.gather(*(part.stop() for part in self.subscribers))
         await asyncio.gather(*(runner.stop() for runner in self.runners.values()))
         self._save_marks()
+        self.aftermath.save()
 
     @property
     def alive(self) -> bool:
@@ -116,6 +121,8 @@ class Display(asyncio.DatagramProtocol):
             decisions = self.alarms.receive(message, now.monotonic_s)
             if decisions is not None:
                 self._act(decisions, now.monotonic_s)
+        elif isinstance(message, wire.Piece | wire.Findings):
+            self.aftermath.receive(message)
         else:
             self.translators.receive(message, now)
             if isinstance(message, wire.Health):
@@ -163,6 +170,8 @@ class Display(asyncio.DatagramProtocol):
         fault, testing = self._fault or behind, now < self._testing_until
         for name, runner in self.runners.items():
             demand = self.alarms.watches[name].demand(now, fault=fault, testing=testing)
+            if notices := self.aftermath.slopes.notices(name):
+                demand = replace(demand, notices=notices)
             if demand.alert or runner.demand or now >= self._settled_at:
                 runner.want(demand)
         if decisions:
@@ -194,6 +203,11 @@ class Display(asyncio.DatagramProtocol):
                 self.ledger.record(Record.of_check(check))
         if self._marks_due:
             self._save_marks()
+        # Not before the outputs have had their first demand, whose notices they take as sent.
+        if now.monotonic_s >= self._settled_at + 3 * TICK_S:
+            self.aftermath.tick(
+                now.monotonic_s, {name: self.alarms.watches[name].sites for name in self.runners}
+            )
 
     def _unknown_sites(self) -> list[Check]:
         """An output that names a site which no translator sends would never fire."""

@@ -104,6 +104,29 @@ class RosterRow(Struct, frozen=True, array_like=True, gc=False):
     correction: float = 0.0
 
 
+class Finding(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
+    """What one after-quake product, or an event's forecasts, say of one site."""
+
+    site: str
+    shindo: Shindo | None = None
+    intensity: float | None = None
+    basis: str | None = None  #: `map`, `estimate` or `area`; of a forecast, `source` or `area`.
+    area_shindo: Shindo | None = None
+    station: str | None = None  #: The nearest that the product lists.
+    station_km: float | None = None
+    station_shindo: Shindo | None = None
+    lg_class: int | None = None  #: Of the site's area.
+    period_s: float | None = None  #: Of its building, and
+    building_class: int | None = None  #: the class and
+    sva_cms: float | None = None  #: response in that band.
+    alert_level: int | None = None  #: Of landslides.
+    warned: bool = False
+    warning_s: float | None = None  #: From the first report of 3 or more to the S wave;
+    alarm_s: float | None = None  #: and from the first of 5- or more.
+    label: int | None = None  #: This and `notes` count into the notes of the sheet's cover.
+    notes: tuple[int, ...] = ()
+
+
 class Message(Struct, frozen=True, kw_only=True, tag_field="type"):
     v: Literal[1] = 1
     translator: str
@@ -134,7 +157,27 @@ class Roster(Message, frozen=True, kw_only=True, tag="roster"):
     sites: tuple[RosterRow, ...] = ()
 
 
-AnyMessage = Update | Health | Roster
+class Piece(Message, frozen=True, kw_only=True, tag="piece"):
+    """A piece of a sheet's cover and map; see `eew.aftermath.sheet`. No alarm depends on it."""
+
+    sheet: str
+    event_id: str | None
+    age_s: Annotated[float, Meta(ge=0)]  #: Since the translator received the product.
+    index: Annotated[int, Meta(ge=0)]
+    count: Annotated[int, Meta(ge=1)]
+    data: bytes
+
+
+class Findings(Message, frozen=True, kw_only=True, tag="findings"):
+    """Some of a sheet's sites, the worst first."""
+
+    sheet: str
+    listed: int  #: How many are sent, of the
+    total: int  #: sites that this display has.
+    sites: tuple[Finding, ...] = ()
+
+
+AnyMessage = Update | Health | Roster | Piece | Findings
 
 encode = msgspec.json.Encoder().encode
 _decoder: msgspec.json.Decoder[AnyMessage] = msgspec.json.Decoder(AnyMessage)

@@ -9,7 +9,19 @@ from typing import Annotated
 import typer
 
 from eew.errors import InputError
-from sakibure.commands import calibrate, check, decode, demo, history, init, run, send, sites, translate
+from sakibure.commands import (
+    calibrate,
+    check,
+    decode,
+    demo,
+    history,
+    init,
+    report,
+    run,
+    send,
+    sites,
+    translate,
+)
 from sakibure.terminal import print_error
 
 app = typer.Typer(
@@ -31,6 +43,7 @@ for command in (
     translate.translate,
     history.history,
     history.what_if,
+    report.report,
 ):
     app.command()(command)
 

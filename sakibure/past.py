@@ -10,7 +10,7 @@ from eew.clock import Now
 from eew.errors import InputError
 from eew.records import Kind
 from sakibure.config import Config, naming
-from translator.intake import PART
+from translator.intake import PART, PRODUCT
 from translator.journal import Entry, Journal
 
 #: The parts of a split telegram are journalled before their event is known, so they are found by time.
@@ -40,6 +40,8 @@ class Past:
     def messages(self, event_id: str) -> list[Message]:
         """The EEW messages of one event, as they were received."""
         entries = list(self.entries(kinds=[Kind.MESSAGE], event_id=event_id))
+        if entries and not (entries := [entry for entry in entries if entry[1].reason != PRODUCT]):
+            raise InputError(f"no EEW was received for the event {event_id!r}, only products")
         if not entries:
             raise InputError(f"the journal has no event {event_id!r}; `sakibure history --events` lists them")
         since, until = entries[0][0].unix_s - PARTS_S, entries[-1][0].unix_s

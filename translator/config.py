@@ -17,6 +17,7 @@ from eew.settings import as_text, by_name
 from eew.shindo import Shindo
 from eew.site import SiteList
 from eew.traveltime import TravelTimes
+from translator.aftermath.config import AftermathConfig
 from translator.destinations import Destination, UdpDestination
 from translator.feeds import AnyFeedConfig
 from translator.feeds.base import FeedConfig, HeartbeatSeconds
@@ -96,6 +97,7 @@ class TranslatorConfig(Struct, frozen=True, kw_only=True):
 
     forward: tuple[ForwardConfig, ...] = (ForwardConfig(to=Address("127.0.0.1", 8741)),)
     programs: tuple[ProgramConfig, ...] = ()
+    aftermath: AftermathConfig = AftermathConfig()
 
     journal: Path | None = None
     journal_days: Annotated[float, Meta(ge=1, le=36500)] = 1825.0

@@ -66,6 +66,10 @@ class Forwarder:
             for datagram in (*health, *itertools.islice(pages, count)):
                 self._send(position, datagram, now)
 
+    def send(self, position: int, datagram: bytes) -> None:
+        """To one entry of `forward`, sealed like the rest."""
+        self._send(position, datagram, self._clock())
+
     def checks(self) -> list[Check]:
         """Notices only: a display that is cut off shows its own fault, and the others have none."""
         pairs = zip(self._plan.config.forward, self._destinations, strict=True)

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from eew.clock import Now
 from eew.errors import DecodeError
 from eew.formats import Assembler, NotEew
+from eew.products import is_product
 from eew.records import Kind, Ledger, Record
 from eew.report import Report, Status
 from translator.clockwatch import ClockWatch
@@ -19,6 +20,7 @@ from translator.tracker import REMEMBER_S, Judgement, Verdict
 log = logging.getLogger(__name__)
 
 PART = "part"  # of a split telegram that is not yet whole
+PRODUCT = "product"  # an after-quake product, or a part of one
 DRILLS_OFF = "drills_off"
 #: Reports this recent are worked out again at start. Of older ones, only cancels are recalled.
 RECALL_S = 1800.0
@@ -30,6 +32,8 @@ class Intake:
     ) -> None:
         self.ledger = ledger
         self.clock_watch = clock_watch
+        #: Takes an after-quake product and its feed, with `peer` and `drills`. It must return at once.
+        self.on_product: Callable[..., object] | None = None
         self._core = core
         self._on_change = on_change
         self._assemblers: defaultdict[str, Assembler] = defaultdict(Assembler)
@@ -70,6 +74,9 @@ class Intake:
         self._core.expire(now.monotonic_s)
 
     def _receive(self, data: bytes, feed: str, now: Now, drills: bool, pushed: bool, peer: str) -> None:
+        if self.on_product and is_product(data):
+            self.on_product(data, feed, peer=peer, drills=drills)
+            return
         report = self._decode(data, feed, now)
         detail: dict[str, object] = {"from": peer, "unix_s": now.unix_s, "trusted": now.trusted}
         if report is None:

@@ -40,6 +40,7 @@ MIGRATIONS = (
 _EVICTION_ORDER = (
     "kind = 'rejection'",
     "kind = 'message' AND reason NOT IN ('new', 'update', 'cancel', 'part', 'product')",
+    "event_id IS NULL AND reason IN ('product', 'landslide')",  # a mesh comes every ten minutes
     "drill",
     "event_id IS NULL",
     "TRUE",

@@ -115,6 +115,12 @@ class MqttDestination:
             self._roster[None] = _Parcel(None, replace(message, sites=()), now)
             for entry in message.sites:
                 self._roster[entry.site] = _Parcel(entry.site, replace(message, sites=(entry,)), now)
+        elif isinstance(message, wire.Piece):
+            self._roster[message.sheet, message.index] = _Parcel(None, message, now)
+        elif isinstance(message, wire.Findings):
+            for finding in message.sites:
+                own = replace(message, sites=(finding,))
+                self._roster[message.sheet, finding.site] = _Parcel(finding.site, own, now)
         else:
             event = (message.quake.event_id, message.quake.drill)
             if message.quake.cancelled:

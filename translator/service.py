@@ -10,6 +10,7 @@ from eew.errors import InputError
 from eew.gate import Sealer
 from eew.health import Changes, Check
 from eew.records import Kind, Ledger, Record
+from translator.aftermath.service import Aftermath
 from translator.clockwatch import ClockWatch
 from translator.core import Core
 from translator.event import Event
@@ -35,6 +36,8 @@ class Translator:
         self._sealer = Sealer(clock())
         self._intake = Intake(self.core, ledger, ClockWatch(), self._changed)
         self._forwarder = Forwarder(plan, self._sealer, clock)
+        self.aftermath = Aftermath(plan, self.core, ledger, clock, lambda *sent: self._forwarder.send(*sent))
+        self._intake.on_product = self.aftermath.submit
         self._programs: list[Program] = []
         self._changes = Changes()
         self._heart: asyncio.Task[None] | None = None
@@ -44,12 +47,14 @@ class Translator:
         await self._forwarder.open()
         self._take_up(self.plan)
         await self._switch_feeds(self.plan)
+        await self.aftermath.start()
         self._heart = asyncio.create_task(self._keep_beating(), name="translator")
 
     async def stop(self) -> None:
         if self._heart:
             self._heart.cancel()
         await asyncio.gather(*(feed.stop() for feed in self.feeds.values()))
+        await self.aftermath.stop()
         self._forwarder.close()
 
     @property
@@ -60,8 +65,10 @@ class Translator:
         """Live events carry on, and so do the feeds whose settings are unchanged."""
         try:
             await self._switch_feeds(plan)
+            await self.aftermath.open_sources(plan.config.aftermath)
         except InputError:
             await self._switch_feeds(self.plan)
+            await self.aftermath.open_sources(self.plan.config.aftermath)
             raise
         forwarder = Forwarder(plan, self._sealer, self._clock)
         await forwarder.open()
@@ -70,6 +77,7 @@ class Translator:
         self.core.latency_s, self.core.live_s = plan.config.latency_s, plan.config.live_s
         self.core.adopt(plan.assessor)
         self._take_up(plan)
+        await self.aftermath.reload(plan)
 
     def checks(self) -> list[Check]:
         checks = [
@@ -78,6 +86,7 @@ class Translator:
             *self._ledger.checks(),
             *(program.check() for program in self._programs),
             *self._forwarder.checks(),
+            *self.aftermath.checks(),
         ]
         return [replace(check, name=check.name[:64], detail=check.detail[:MAX_DETAIL]) for check in checks]
 
@@ -108,17 +117,20 @@ class Translator:
 
     def _record_forecast(self, bulletin: Bulletin) -> None:
         quake = bulletin.quake
+        rows = []
         if not quake.cancelled:
             worst = bulletin.severity.argsort()[: -JOURNALLED_SITES - 1 : -1]
+            rows = bulletin.table[worst].tolist()
             detail = {
                 "model": self.plan.assessor.model,
                 "quake": quake,
-                "sites": bulletin.table[worst].tolist(),
+                "sites": rows,
             }
             reason = quake.reason or "source"
             self._ledger.record(
                 Record(Kind.FORECAST, self.plan.name, reason, quake.event_id, quake.drill, detail)
             )
+        self.aftermath.tally.note(self._clock().monotonic_s, quake, rows)
 
     async def _keep_beating(self) -> None:
         while True:

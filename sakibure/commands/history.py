@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import msgspec
 import typer
 
+from eew.export import write_csv
 from eew.records import Kind
 from eew.report import JST
 from sakibure.commands.options import AsCsv, AsJson, ConfigFile
-from sakibure.export import write_csv
 from sakibure.terminal import print_json, print_table
 
 if TYPE_CHECKING:
@@ -67,7 +67,9 @@ def history(
             "site",
             "fired",
         ]
-        lines = _events(past.entries(kinds=[Kind.MESSAGE, Kind.FORECAST, Kind.OUTPUT], **filters))
+        lines = _events(
+            past.entries(kinds=[Kind.MESSAGE, Kind.FORECAST, Kind.OUTPUT, Kind.PRODUCT], **filters)
+        )
     else:
         header = ["time", "kind", "source", "reason", "event_id", "status", "summary", *["message"] * csv]
         lines = map(_line, past.entries(kinds=kind or (), source=source, last=last, **filters))
@@ -143,7 +145,7 @@ def _line(entry: "Entry") -> dict[str, Any]:
         "source": record.source,
         "reason": record.reason,
         "event_id": record.event_id,
-        "status": status,
+        "status": record.detail.get("status", status),
         "summary": describe_detail(record),
         "detail": _named_sites(dict(record.detail)) if record.kind is Kind.FORECAST else record.detail,
         **_message(record.body),
@@ -161,7 +163,7 @@ def _named_sites(detail: dict[str, Any]) -> dict[str, Any]:
 def _message(body: bytes | None) -> dict[str, str | None]:
     """As text to read; and, where that is not exact, as base64 too."""
     try:
-        return {"message": body and body.decode() or None}
+        return {"message": (body and body.decode()) or None}
     except UnicodeDecodeError as error:
         return {
             "message": error.object.decode("cp932", "replace"),
@@ -180,7 +182,7 @@ def _events(entries: Iterator["Entry"]) -> list[dict[str, Any]]:
             continue
         blank = dict.fromkeys(("epicentre", "magnitude", "shindo", "site")) | {"reports": 0, "fired": []}
         head = {"time": datetime.fromtimestamp(stamp.unix_s, JST), "event_id": record.event_id}
-        status = "drill" if record.drill else "normal"
+        status = record.detail.get("status", "drill" if record.drill else "normal")
         line = events.setdefault((record.event_id, record.drill), head | {"status": status} | blank)
         if record.kind is Kind.MESSAGE:
             line["reports"] += record.reason in (Verdict.NEW, Verdict.UPDATE)
@@ -192,6 +194,10 @@ def _events(entries: Iterator["Entry"]) -> list[dict[str, Any]]:
             line["magnitude"] = quake.magnitude
             if worst.shindo and (line["shindo"] is None or worst.shindo > line["shindo"]):
                 line["shindo"], line["site"] = worst.shindo, worst.site
+        elif record.kind is Kind.PRODUCT:
+            source = record.detail["quake"]
+            line["epicentre"] = line["epicentre"] or epicentre_name(source["epicentre_code"])
+            line["magnitude"] = line["magnitude"] or source["magnitude"]
         elif record.reason == "done" and record.source not in line["fired"]:
             line["fired"].append(record.source)
     return list(events.values())

@@ -10,10 +10,10 @@ import typer
 from msgspec.structs import asdict
 
 from eew import names
+from eew.export import write_csv
 from eew.ground import TYPICAL_ARV600
 from eew.site import Site, SiteList
 from sakibure.commands.options import AsCsv, AsJson, MaybeConfigFile
-from sakibure.export import write_csv
 from sakibure.jshis import FilledSite, fill_ground
 from sakibure.terminal import print_json, print_table, progress
 

@@ -34,6 +34,7 @@ class Reply(NamedTuple):
     body: bytes
     unix_s: float | None  #: The server's time.
     pause_s: float  #: How long the server wants to be left alone.
+    headers: Mapping[str, str]
 
 
 class Socket:
@@ -75,7 +76,8 @@ class Socket:
 
 
 class Client:
-    def __init__(self, ca_file: Path | None) -> None:
+    def __init__(self, ca_file: Path | None, max_bytes: int = MAX_BYTES) -> None:
+        self._max_bytes = max_bytes
         self._tls = tls_context(ca_file)
         # Not aiohttp's `trust_env`, which passes over `https_proxy` for a wss:// URL.
         self._proxies = urllib.request.getproxies()
@@ -94,11 +96,12 @@ class Client:
                 body = b""
                 while more := await response.content.read(MAX_BYTES):
                     body += more
-                    if len(body) > MAX_BYTES:
-                        raise FeedError(f"an answer was larger than the limit of {MAX_BYTES:,} bytes")
+                    if len(body) > self._max_bytes:
+                        raise FeedError(f"an answer was larger than the limit of {self._max_bytes:,} bytes")
                 date = parsedate_tz(response.headers.get("Date"))
                 unix_s = mktime_tz(date) + 0.5 if date and date[0] < 9999 else None  # it is cut to the second
-                return Reply(response.status, body, unix_s, _pause_s(response.status, response.headers))
+                pause_s = _pause_s(response.status, response.headers)
+                return Reply(response.status, body, unix_s, pause_s, response.headers)
 
     @contextlib.asynccontextmanager
     async def websocket(

@@ -1,0 +1,61 @@
+"""A decoded product as a sheet."""
+
+from typing import Any
+
+from eew.aftermath.sheet import Cover, Sheet
+from eew.products.product import Head, Line, Product, Words
+from eew.products.tsunami import Tsunami
+from eew.shindo import Shindo
+from eew.site import SiteList
+from eew.wire import Finding
+
+MAX_NAME = 24  # characters of a station's name, so that any finding fits a datagram
+
+
+def sheet_of(product: Product, sites: SiteList, layer: Line | None = None) -> Sheet:
+    """The findings are in the order of `sites`. A tsunami and a cancellation have none."""
+    head: dict[str, Any] = {name: getattr(product, name) for name in Head.__struct_fields__}
+    if isinstance(product, Tsunami):
+        line = product.summary()
+        coasts = tuple(area.name for area in product.areas if area.level == product.level)
+        return Sheet(Cover(**head, level=product.level, label=_words(line, "label"), coasts=coasts), [])
+    notes: dict[Words, int] = {}
+    findings = [] if product.cancelled else [_finding(line, notes) for line in product.for_sites(sites)]
+    return Sheet(Cover(**head, sites=len(findings), notes=tuple(notes), layer=layer), findings)
+
+
+def _finding(line: Line, notes: dict[Words, int]) -> Finding:
+    station, building = line.get("station") or {}, line.get("building") or {}
+    label = _words(line, "label")
+    said = [_words(line, "notice"), _words(building, "reason")]
+    if line.get("lg_class") != 0:  # its label says as much
+        said.append(_words(line, "reason"))
+    return Finding(
+        site=line["site"],
+        shindo=_shindo(line.get("shindo")),
+        intensity=_rounded(line.get("intensity")),
+        basis=line.get("basis"),
+        area_shindo=_shindo(line.get("area_shindo")),
+        station=station["name"][:MAX_NAME] if station else None,
+        station_km=_rounded(station.get("km")),
+        station_shindo=_shindo(station.get("shindo")),
+        lg_class=line.get("lg_class"),
+        period_s=building.get("period_s"),
+        building_class=building.get("lg_class"),
+        sva_cms=building.get("sva_cms"),
+        alert_level=line.get("alert_level"),
+        label=notes.setdefault(label, len(notes)) if label else None,
+        notes=tuple(notes.setdefault(words, len(notes)) for words in said if words),
+    )
+
+
+def _words(line: Line, key: str) -> Words | None:
+    return Words(line[key], line[f"{key}_ja"]) if line.get(key) else None
+
+
+def _shindo(label: str | None) -> Shindo | None:
+    return Shindo(label) if label else None
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, 2)

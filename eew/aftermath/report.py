@@ -1,0 +1,173 @@
+"""One event's report: the sites in order of inspection, forecast against outcome. `render` prints it."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Literal
+
+from msgspec import Struct
+
+from eew.aftermath.sheet import FORECAST, CaseKey, Cover, Sheet
+from eew.products.landslide import lowered_criteria
+from eew.products.matching import standing
+from eew.products.product import Quake, Words
+from eew.report import Status
+from eew.shindo import Shindo
+from eew.wire import Finding
+
+#: For the order alone: the intensity that a long-period class or a landslide level counts as.
+_LONG_PERIOD_AS = {2: 4.0, 3: 5.0, 4: 5.5}
+_LANDSLIDE_AS = {3: 4.0, 4: 5.0, 5: 5.5}
+#: An area's class of 3 or more counts as this where nothing is known of the building.
+_ANY_BUILDING_AS = 4.5
+#: A cell that JMA's map leaves out may be a coast's, so the forecast still counts, lowered by this.
+_OFF_THE_MAP = 1.0
+
+_NOTHING = Finding(site="")
+
+
+class Inspection(Struct, frozen=True, kw_only=True):
+    """One site in one event."""
+
+    site: str
+    shindo: Shindo | None  #: The outcome, from
+    basis: str | None  #: JMA's `map`, Sakibure's own `estimate`, or the highest observed in the `area`.
+    intensity: float | None
+    station: str | None
+    station_km: float | None
+    station_shindo: Shindo | None
+    area_shindo: Shindo | None
+    forecast_shindo: Shindo | None
+    forecast_intensity: float | None
+    warned: bool
+    warning_s: float | None
+    alarm_s: float | None
+    lg_class: int | None
+    period_s: float | None
+    building_class: int | None
+    sva_cms: float | None
+    alert_level: int | None
+    off_map: bool  #: JMA's map has no value here: below 3.5, or sea.
+    notes: tuple[Words, ...]
+
+    def urgency(self) -> tuple[float, float]:
+        """Highest first."""
+        shaking = _value(self.shindo, self.intensity)
+        if self.shindo is None:
+            shaking = _value(self.forecast_shindo, self.forecast_intensity) - _OFF_THE_MAP * self.off_map
+        upstairs = _LONG_PERIOD_AS.get(self.building_class or 0, -9)
+        if self.building_class is None and (self.lg_class or 0) >= 3:
+            upstairs = _ANY_BUILDING_AS
+        return max(shaking, upstairs, _LANDSLIDE_AS.get(self.alert_level or 0, -9)), shaking
+
+
+class Deed(Struct, frozen=True):
+    """One thing that an output did, or that it did nothing."""
+
+    output: str
+    result: Literal["done", "failed", "nothing"]
+    at_s: float | None = None  #: From the first report.
+    stage: str | None = None
+    what: str = ""
+
+
+class EventReport(Struct, frozen=True, kw_only=True):
+    event_id: str
+    status: Status
+    quake: Quake
+    time: datetime | None
+    forecast: Cover | None  #: `None`: no EEW was received.
+    products: list[Cover]
+    sites: list[Inspection]  #: In order of inspection.
+    partial: dict[
+        str, tuple[int, int]
+    ]  #: Sheets that list only their worst sites: how many, and of how many.
+    outputs: list[Deed]
+
+
+def build(key: CaseKey, sheets: Sequence[Sheet], outputs: Iterable[Deed] = ()) -> EventReport:
+    """`sheets` are the event's, with a landslide sheet if one bears on it. Superseded ones do not count."""
+    current = current_sheets(sheets)
+    found: dict[str, dict[str, tuple[Cover, Finding]]] = {}
+    for cover, findings in current:
+        by_site = found.setdefault(cover.kind, {})
+        # Of two sheets of a kind, such as VXSE51 and VXSE52, the one with a value speaks.
+        by_site |= {f.site: (cover, f) for f in findings if f.shindo or f.site not in by_site}
+    names = dict.fromkeys(name for by_site in found.values() for name in by_site)
+    sites = [_inspection(name, {k: v[name] for k, v in found.items() if name in v}) for name in names]
+    covers = [sheet.cover for sheet in current]
+    quake = best_quake(covers)
+    sizes = {cover.kind: (len(found[cover.kind]), cover.sites) for cover in covers}
+    return EventReport(
+        event_id=key[0],
+        status=key[1],
+        quake=quake,
+        time=quake.origin_time or quake.time,
+        forecast=next((cover for cover in covers if cover.kind == FORECAST), None),
+        products=[cover for cover in covers if cover.kind != FORECAST],
+        sites=sorted(sites, key=Inspection.urgency, reverse=True),
+        partial={kind: size for kind, size in sizes.items() if size[0] < size[1]},
+        outputs=list(outputs),
+    )
+
+
+def current_sheets(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """Oldest first. Forecasts are all kept, since two translators may have sent them for other sites."""
+    kept = {id(cover) for cover in standing([sheet.cover for sheet in sheets])}
+    current = [sheet for sheet in sheets if id(sheet.cover) in kept or sheet.cover.kind == FORECAST]
+    return sorted(current, key=lambda sheet: sheet.cover.issued)
+
+
+def best_quake(covers: Sequence[Cover]) -> Quake:
+    """JMA's later word on the source outranks the EEW's."""
+
+    def worth(cover: Cover) -> tuple[object, ...]:
+        quake = cover.quake
+        return quake.lat is not None, quake.time is not None, cover.kind != FORECAST, cover.issued
+
+    return max(covers, key=worth).quake if covers else Quake()
+
+
+def bears_on(landslide: Status, event: Status) -> bool:
+    """GRIB2 has no flag for a drill, so a mesh that is a test goes with drills too."""
+    return (landslide is Status.NORMAL) == (event is Status.NORMAL)
+
+
+def _inspection(site: str, found: dict[str, tuple[Cover, Finding]]) -> Inspection:
+    forecast, mapped, observed, swayed, slope = (
+        found[kind][1] if kind in found else _NOTHING
+        for kind in (FORECAST, "intensity_map", "observed", "long_period", "landslide")
+    )
+    outcome = mapped if mapped.shindo else observed
+    # Where JMA's map has a value, what limits our own estimate is beside the point.
+    notes = [
+        cover.note(index)
+        for kind, (cover, finding) in found.items()
+        for index in finding.notes
+        if not (kind == "observed" and mapped.shindo)
+    ]
+    return Inspection(
+        site=site,
+        shindo=outcome.shindo,
+        basis=outcome.basis,
+        intensity=outcome.intensity,
+        station=observed.station,
+        station_km=observed.station_km,
+        station_shindo=observed.station_shindo,
+        area_shindo=observed.area_shindo,
+        forecast_shindo=forecast.shindo,
+        forecast_intensity=forecast.intensity,
+        warned=forecast.warned,
+        warning_s=forecast.warning_s,
+        alarm_s=forecast.alarm_s,
+        lg_class=swayed.lg_class,
+        period_s=swayed.period_s,
+        building_class=swayed.building_class,
+        sva_cms=swayed.sva_cms,
+        alert_level=slope.alert_level,
+        off_map="intensity_map" in found and mapped.shindo is None,
+        notes=tuple(filter(None, [*notes, lowered_criteria(outcome.shindo)])),
+    )
+
+
+def _value(shindo: Shindo | None, intensity: float | None) -> float:
+    return intensity if intensity is not None else shindo.lower if shindo else -1.0

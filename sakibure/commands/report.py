@@ -1,0 +1,59 @@
+"""`report`: one event, for those who must inspect the sites."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated, cast
+
+import typer
+
+from eew.names import Language
+from sakibure.commands.options import AsCsv, ConfigFile
+from sakibure.terminal import print_json, print_table, printable
+
+if TYPE_CHECKING:
+    from eew.aftermath.render import Page
+
+
+def report(
+    event: Annotated[str, typer.Argument(metavar="EVENT", help="An ID from `sakibure history --events`.")],
+    config: ConfigFile,
+    json: Annotated[bool, typer.Option("--json", help="Print one JSON line, not tables.")] = False,
+    csv: AsCsv = False,
+    html: Annotated[bool, typer.Option("--html", help="Print a page for a browser or a printer.")] = False,
+    lang: Annotated[
+        str | None, typer.Option(metavar="ja|en", help="Default: ja for --html, otherwise en.")
+    ] = None,
+) -> None:
+    """One event's report: sites in order of inspection, forecast against outcome, and what each output did."""
+    from eew.aftermath import render
+    from eew.export import write_csv
+    from sakibure.config import load
+    from sakibure.inquiry import report_on
+
+    if json + csv + html > 1:
+        raise typer.BadParameter("give one of --json, --csv and --html")
+    if lang not in (None, "ja", "en"):
+        raise typer.BadParameter("allowed: ja, en", param_hint="--lang")
+    language = cast(Language, lang or ("ja" if html else "en"))
+    found = report_on(event, load(config, translator=False, display=False, sites=True))
+    if json:
+        print_json(render.as_json(found, language))
+    elif csv:
+        write_csv(render.csv_rows(found, language), render.CSV_HEADER, sys.stdout.buffer)
+    elif html:
+        sys.stdout.buffer.write(render.Page(found, language, render.PRINTED_SITES).document().encode())
+    else:
+        _print(render.Page(found, language))
+
+
+def _print(page: "Page") -> None:
+    def say(*lines: str) -> None:
+        print(*(printable(line) for line in lines if line), sep="\n", end="\n\n")
+
+    say(page.stamp, page.title, page.facts, *page.remarks)
+    for table in (page.sites, page.outputs):
+        if table.rows:
+            print(table.title)
+            print_table(table.header, table.rows)
+            print()
+    say(*page.notes, *page.sources)
+    print(page.method)

@@ -1,0 +1,96 @@
+"""Gathers an event's report from the journal."""
+
+import contextlib
+from collections import deque
+from collections.abc import Iterator
+
+import msgspec
+
+from eew import products, wire
+from eew.aftermath.findings import sheet_of
+from eew.aftermath.forecasts import Forecasts
+from eew.aftermath.report import Deed, EventReport, bears_on, build
+from eew.aftermath.sheet import KEEP_S, Sheet
+from eew.errors import DecodeError, InputError
+from eew.products.matching import standing
+from eew.products.product import Product
+from eew.records import Kind, Record
+from eew.report import Status
+from eew.site import SiteList
+from sakibure.config import Config
+from sakibure.past import Past
+from translator.intake import PRODUCT
+from translator.journal import Entry, Stamp
+from translator.service import JOURNALLED_SITES
+from translator.tracker import Verdict
+
+#: A landslide mesh from this long before the quake still speaks for it, if no later one came.
+MESH_BEFORE_S = 3600.0
+_LAST_MESHES = 6  # they need not have come in order
+
+
+def report_on(event_id: str, config: Config) -> EventReport:
+    """Forecasts and outputs are as journalled. Products are read again, for the sites that `config` has now."""
+    past = Past(config)
+    entries = list(past.entries(event_id=event_id))
+    if not entries:
+        raise InputError(f"the journal has no event {event_id!r}; `sakibure history --events` lists them")
+    # JMA's drills and tests can borrow a real event's ID. The real one is then meant.
+    status = min((_status(record) for _, record in entries), key=list(Status).index)
+    entries = [entry for entry in entries if _status(entry[1]) is status]
+    first = next((stamp for stamp, record in entries if record.reason == Verdict.NEW), entries[0][0])
+
+    sheets = list(_forecast(entries, first, len(config.sites or ())))
+    files = [record.body for _, record in entries if record.reason == PRODUCT] + _meshes(past, first, status)
+    sites = config.sites or SiteList([])
+    sheets += [sheet_of(product, sites) for product in standing(list(_decoded(files)))]
+    return build((event_id, status), sheets, _deeds(entries, first))
+
+
+def _status(record: Record) -> Status:
+    return Status(record.detail.get("status") or (Status.DRILL if record.drill else Status.NORMAL))
+
+
+def _forecast(entries: list[Entry], first: Stamp, sites: int) -> Iterator[Sheet]:
+    forecasts, listed = Forecasts(), None
+    for stamp, record in entries:
+        if record.kind is Kind.FORECAST:
+            rows, listed = record.detail["sites"], len(record.detail["sites"])
+            forecasts.add(
+                stamp.seconds_since(first), msgspec.convert(record.detail["quake"], wire.Quake), rows
+            )
+    if listed is not None:
+        cancelled = any(
+            record.kind is Kind.MESSAGE and record.reason == Verdict.CANCEL for _, record in entries
+        )
+        yield forecasts.sheet(sites if listed >= JOURNALLED_SITES else 0, cancelled=cancelled)
+
+
+def _meshes(past: Past, first: Stamp, status: Status) -> list[bytes | None]:
+    window = {"since_unix_s": first.unix_s - MESH_BEFORE_S, "until_unix_s": first.unix_s + KEEP_S}
+    records = (record for _, record in past.entries(kinds=[Kind.MESSAGE], reason=PRODUCT, **window))
+    meshes = (r.body for r in records if r.detail.get("type") == "Jdosha" and bears_on(_status(r), status))
+    return list(deque(meshes, maxlen=_LAST_MESHES))
+
+
+def _decoded(files: list[bytes | None]) -> Iterator[Product]:
+    for data in filter(None, files):
+        with contextlib.suppress(DecodeError):  # only what decoded was journalled as a product
+            yield products.decode(data)
+
+
+def _deeds(entries: list[Entry], first: Stamp) -> list[Deed]:
+    deeds = [
+        Deed(
+            record.source,
+            "done" if record.reason == "done" else "failed",
+            round(stamp.seconds_since(first), 3),
+            record.detail.get("stage"),
+            str(record.detail.get("what") or record.detail.get("cause") or record.reason),
+        )
+        for stamp, record in entries
+        if record.kind is Kind.OUTPUT
+    ]
+    acted = {"screen", *(deed.output for deed in deeds)}
+    reasons = {r.source: r.reason for _, r in entries if r.kind is Kind.DECISION and r.source not in acted}
+    return deeds + [Deed(name, "nothing", what=reason.replace("_", " ")) for name, reason in reasons.items()]

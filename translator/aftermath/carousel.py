@@ -1,0 +1,108 @@
+"""Sends each sheet to the displays again and again, since nothing comes back from them. No I/O and no clock.
+
+A sheet is repeated less often as it grows old. So a loss or a restart is soon made good after a quake,
+and a link is all but silent on a quiet day.
+"""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from eew import wire
+from eew.aftermath.sheet import Cover
+from translator.aftermath.jobs import Share
+
+MAX_SITES = 10_000  #: The worst, for each display.
+SHORTEST_PAUSE_S, LONGEST_PAUSE_S = 2.0, 300.0
+TSUNAMI_PAUSE_S = 10.0
+
+_ID_DIGITS = 12
+_LARGE = 10**7
+
+
+def room_for_findings(translator: str) -> int:
+    empty = wire.Findings(translator=translator, sheet="0" * _ID_DIGITS, listed=_LARGE, total=_LARGE)
+    return wire.MAX_PAYLOAD - len(wire.opening(empty))
+
+
+def share_of(findings: Sequence[wire.Finding], total: int, room: int) -> Share:
+    listed = findings[:MAX_SITES]
+    return Share(len(listed), total, list(wire.pages(map(wire.encode, listed), room)) if listed else [])
+
+
+@dataclass(eq=False)
+class Parcel:
+    """One sheet as it is sent."""
+
+    cover: Cover
+    packed: bytes
+    shares: list[Share | None]  #: For each display. `None`: it is not sent there.
+    event_id: str | None
+    received_at: float
+    digest: str = ""  #: Of the file that it was made from.
+    worst: wire.Finding | None = None
+    id: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        content = hashlib.sha256(self.packed)
+        for share in {id(share): share for share in self.shares if share}.values():
+            content.update(b"".join(share.pages))
+        self.id = content.hexdigest()[:_ID_DIGITS]
+
+    def datagrams(self, translator: str, position: int, age_s: float) -> Iterator[bytes]:
+        if (share := self.shares[position]) is None:
+            return
+
+        def piece(index: int, count: int, data: bytes) -> bytes:
+            place = {"sheet": self.id, "event_id": self.event_id, "index": index, "count": count}
+            return wire.encode(wire.Piece(translator=translator, age_s=int(age_s), data=data, **place))  # type: ignore[arg-type]
+
+        # The same size in every round, however many digits `age_s` has.
+        size = (wire.MAX_PAYLOAD - len(piece(_LARGE, _LARGE, b"")) + len(str(int(age_s))) - 10) // 4 * 3
+        starts = range(0, len(self.packed), size)
+        for index, start in enumerate(starts):
+            yield piece(index, len(starts), self.packed[start : start + size])
+        findings = wire.Findings(translator=translator, sheet=self.id, listed=share.listed, total=share.total)
+        yield from (wire.opening(findings) + page for page in share.pages)
+
+
+@dataclass(slots=True)
+class _Turn:
+    first_at: float
+    due_at: float
+    rounds: int = 0
+    rest: Iterator[bytes] | None = None
+
+
+class Carousel:
+    """For one display."""
+
+    def __init__(self, translator: str, position: int) -> None:
+        self._translator = translator
+        self._position = position
+        self._turns: dict[Parcel, _Turn] = {}
+
+    def load(self, parcels: Sequence[Parcel], now: float) -> None:
+        """From now on, send these."""
+        self._turns = {parcel: self._turns.get(parcel) or _Turn(now, now) for parcel in parcels}
+
+    @property
+    def due_at(self) -> float:
+        return min((turn.due_at for turn in self._turns.values()), default=float("inf"))
+
+    def take(self, count: int, now: float) -> list[bytes]:
+        """At most `count` datagrams. A tsunami comes first, then what has never been sent."""
+        due = [(parcel, turn) for parcel, turn in self._turns.items() if turn.due_at <= now]
+        due.sort(key=lambda each: (each[0].cover.kind != "tsunami", each[1].rounds > 0, each[1].due_at))
+        taken: list[bytes] = []
+        for parcel, turn in due:
+            age_s = max(now - parcel.received_at, 0)
+            turn.rest = turn.rest or parcel.datagrams(self._translator, self._position, age_s)
+            for datagram in turn.rest:
+                taken.append(datagram)
+                if len(taken) == count:
+                    return taken
+            longest_s = TSUNAMI_PAUSE_S if parcel.cover.in_force else LONGEST_PAUSE_S
+            turn.due_at = now + min(max((now - turn.first_at) / 4, SHORTEST_PAUSE_S), longest_s)
+            turn.rounds, turn.rest = turn.rounds + 1, None
+        return taken

@@ -1,0 +1,62 @@
+"""What the translator and its worker say to each other: MessagePack, each value after its length."""
+
+from typing import IO, TypeVar
+
+import msgspec
+from msgspec import Struct
+
+from eew.wire import Finding
+
+T = TypeVar("T")
+
+
+class File(Struct, frozen=True):
+    name: str
+    data: bytes
+
+
+class Setup(Struct, frozen=True):
+    """Followed by the sites, in slices, and an empty slice."""
+
+    audiences: list[tuple[str, ...]]  #: Each distinct choice of sites among the displays. Empty: all.
+    room: int  #: For findings in a datagram.
+
+
+class Job(Struct, frozen=True):
+    file: File
+    waiting: list[File]  #: Parts of maps. The translator keeps them, so that they outlast the worker.
+
+
+class Share(Struct, frozen=True):
+    """One audience's findings, ready to be sent."""
+
+    listed: int
+    total: int
+    pages: list[bytes]
+
+
+class Answer(Struct, frozen=True):
+    """With a `cover`, it is followed by a `Share` for each audience."""
+
+    error: str | None = None
+    cover: bytes | None = None  #: Packed with its PNG.
+    worst: list[Finding] = []
+    joined: bytes | None = None  #: The map that this part completed.
+    #: What each incomplete map lacks, and where its parts are in `[*waiting, file]`.
+    incomplete: dict[str, list[int]] = {}
+
+
+def send(stream: IO[bytes], value: object) -> None:
+    data = msgspec.msgpack.encode(value)
+    stream.write(len(data).to_bytes(4))
+    stream.write(data)
+    stream.flush()
+
+
+def receive(stream: IO[bytes], kind: type[T]) -> T:
+    """Raises `EOFError` once the other side is gone."""
+    length = int.from_bytes(stream.read(4))
+    data = stream.read(length)
+    if not data or len(data) < length:
+        raise EOFError
+    return msgspec.msgpack.decode(data, type=kind)

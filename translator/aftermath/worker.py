@@ -1,0 +1,86 @@
+"""Starts the worker process when there is a file for it, and talks to it from a thread."""
+
+import asyncio
+import contextlib
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+
+from eew.errors import describe
+from eew.site import Site
+from translator.aftermath.jobs import Answer, Job, Setup, Share, receive, send
+
+DEADLINE_S = 120.0
+NICENESS = 5
+SITES_A_SLICE = 500  # encoding holds the interpreter, and with it any alarm
+
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "1"}
+
+
+class WorkerError(Exception):
+    """The worker crashed, hung or could not start. The file may be a good one."""
+
+
+class Worker:
+    def __init__(self, sites: Sequence[Site], setup: Setup) -> None:
+        self.setup = setup
+        self._sites = sites
+        self._process: subprocess.Popen[bytes] | None = None
+
+    async def do(self, job: Job) -> tuple[Answer, list[Share]]:
+        """One job at a time."""
+        try:
+            async with asyncio.timeout(DEADLINE_S):
+                return await asyncio.to_thread(self._exchange, job)
+        except TimeoutError:
+            await self.end()
+            raise WorkerError(f"decoding took more than {DEADLINE_S:g} s") from None
+        except (EOFError, OSError) as error:
+            code = await self.end()
+            cause = f"could not start: {describe(error)}" if code is None else f"ended with status {code}"
+            raise WorkerError(f"the decoding process {cause}") from None
+
+    async def end(self) -> int | None:
+        """Its exit status, if there was one. The next job starts another."""
+        process, self._process = self._process, None
+        if process is None:
+            return None
+        process.kill()
+        return await asyncio.to_thread(_reap, process)
+
+    def _exchange(self, job: Job) -> tuple[Answer, list[Share]]:
+        process = self._process
+        if process is None or process.poll() is not None:
+            process = self._start()
+        assert process.stdin and process.stdout
+        send(process.stdin, job)
+        answer = receive(process.stdout, Answer)
+        return answer, [receive(process.stdout, Share) for _ in self.setup.audiences if answer.cover]
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        if self._process:
+            _reap(self._process)
+        # In a group of its own, so that Ctrl-C is the translator's alone.
+        process = self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "translator.aftermath.child", str(os.getpid())],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ENVIRONMENT | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            process_group=0,
+        )
+        os.setpriority(os.PRIO_PROCESS, process.pid, max(os.getpriority(os.PRIO_PROCESS, 0), 0) + NICENESS)
+        assert process.stdin
+        send(process.stdin, self.setup)
+        for start in range(0, len(self._sites), SITES_A_SLICE):
+            send(process.stdin, self._sites[start : start + SITES_A_SLICE])
+        send(process.stdin, [])
+        return process
+
+
+def _reap(process: subprocess.Popen[bytes]) -> int:
+    code = process.wait()
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with contextlib.suppress(OSError):
+            pipe.close()
+    return code
