@@ -1,6 +1,6 @@
 """Each fault, staged on real processes, for test_faults.py and tools/fault_times.py.
 
-A stage is a generator. It starts a healthy system and yields; causes the fault and yields; mends it and yields.
+A stage is a generator of three steps: it starts a healthy system, causes the fault, and mends it.
 """
 
 import contextlib
