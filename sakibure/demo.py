@@ -12,8 +12,10 @@ import sender
 from display.config import SCREEN, DisplayConfig
 from display.outputs.phn import PhnConfig
 from display.service import Display
+from eew.errors import InputError
+from eew.forecast import Source
 from eew.network import Address, Secret
-from eew.report import JST
+from eew.report import JST, Status
 from eew.site import Site, SiteList
 from sakibure.appliance import Appliance
 from sakibure.config import Config
@@ -25,6 +27,7 @@ from translator.config import ForwardConfig, TranslatorConfig
 LOOPBACK = "127.0.0.1"
 HOLD_S = 12.0
 PAUSE_S = 10.0  # of calm between two drills
+AFTERMATH_S = 30.0  # the same after the first, to look at its outcome
 
 SITES = (
     Site(name="大阪工場", lat=34.69, lon=135.50, landform="filled_land"),
@@ -85,14 +88,41 @@ async def _play_round(appliance: Appliance, scenarios: list[sender.Scenario]) ->
     with sender.UdpSender(display.config.drill_to) as udp:
         for scenario in itertools.cycle(scenarios):
             _say(f"Drill: {scenario.title_en or scenario.name}")
-            await sender.play(scenario, udp)
-            await _calm(display)
+            sent: list[sender.Step] = []
+            await sender.play(scenario, udp, on_sent=sent.append)
+            shown = scenario is scenarios[0] and await _make_up_outcome(appliance, sent)
+            await _calm(display, AFTERMATH_S if shown else PAUSE_S)
 
 
-async def _calm(display: Display) -> None:
+async def _make_up_outcome(appliance: Appliance, sent: list[sender.Step]) -> bool:
+    """Give the translator products for the drill that was just played. False if its source allows none."""
+    from sender.aftermath import aftermath
+
+    assert appliance.translator and appliance.display
+    last = next((step.report for step in reversed(sent) if step.report), None)
+    if not (
+        last and last.status is Status.DRILL and last.event_id and last.origin_time and last.lat and last.lon
+    ):
+        return False
+    source = Source(last.lat, last.lon, last.depth_km, last.magnitude)
+    facts = (source, last.event_id, last.origin_time, datetime.now(JST), last.epicentre_code)
+    try:
+        files = await asyncio.to_thread(aftermath, *facts)
+    except InputError:
+        return False
+    for name, data in files.items():
+        await appliance.translator.aftermath.submit(data, "demo", name=name)
+    report = f"http://{appliance.display.config.web}/report/{last.event_id}"
+    _say(
+        f"After the shaking, from made-up data: the screen shows it when the alarm is over. Report: {report}"
+    )
+    return True
+
+
+async def _calm(display: Display, pause_s: float) -> None:
     """Wait until nothing has been alerting for a while, a drill of the operator's included."""
     calm_s = 0
-    while calm_s < PAUSE_S:
+    while calm_s < pause_s:
         await asyncio.sleep(1)
         alert = display.alarms.watches[SCREEN].demand(display.clock().monotonic_s).alert
         calm_s = 0 if alert else calm_s + 1

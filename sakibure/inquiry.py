@@ -30,7 +30,7 @@ _LAST_MESHES = 6  # they need not have come in order
 
 
 def report_on(event_id: str, config: Config) -> EventReport:
-    """Forecasts and outputs are as journalled. Products are read again, for the sites that `config` has now."""
+    """Forecasts and outputs are as journalled. Products are read again, for today's sites."""
     past = Past(config)
     entries = list(past.entries(event_id=event_id))
     if not entries:

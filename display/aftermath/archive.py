@@ -71,7 +71,7 @@ class Archive:
         for count, entry in enumerate(sorted(self._entries.values(), key=lambda entry: -entry.heard_at)):
             findings, pieces = findings + len(entry.findings), pieces + entry.weight
             old = now - (entry.received_at if entry.cover else entry.heard_at) > KEEP_S
-            # A translator with no journal forgets at a restart, so a warning in force is not taken as withdrawn.
+            # A translator with no journal forgets at a restart, so a warning in force stays.
             withdrawn = last_heard[entry.translator] - entry.heard_at > WITHDRAWN_S and not (
                 entry.cover and entry.cover.in_force
             )

@@ -9,6 +9,7 @@ from aiohttp.typedefs import Handler
 
 from display.drills import Drills
 from display.service import Display
+from display.web.aftermath import Aftermath
 from display.web.api import Api, json_response
 from display.web.browsers import Browsers
 from display.web.guard import HEADERS, Guard
@@ -43,11 +44,13 @@ class Web:
         self._browsers = Browsers(display.clock)
         self._publisher = Publisher(display, drills, self._browsers)
         self._page = Page(display, drills, self._guard, self._publisher.recent, hand_out_token=hand_out_token)
+        self._aftermath = Aftermath(display, self._publisher.recent, self._browsers)
         metrics = Metrics(display, self._publisher, self._browsers)
 
         app = web.Application(middlewares=[self._handle], client_max_size=MAX_BODY_BYTES)
         app.add_routes(Api(display, drills, self._guard, self._publisher, metrics).routes())
         app.add_routes([*self._page.routes(), web.get("/page/socket", self._browsers.serve)])
+        app.add_routes(self._aftermath.routes())
         self._runner = web.AppRunner(
             app, access_log=None, logger=_unheard, shutdown_timeout=0.5, auto_decompress=False
         )
@@ -89,6 +92,7 @@ class Web:
                 if self._config is not self._display.config:
                     await self._follow_reload()
                 await self._publisher.look()
+                self._aftermath.look()
                 failing = False
             except Exception:
                 # A page that says it is cut off is safer than one that stays calm and hears nothing.

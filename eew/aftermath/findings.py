@@ -2,14 +2,20 @@
 
 from typing import Any
 
+from eew import stations
 from eew.aftermath.sheet import Cover, Sheet
-from eew.products.product import Head, Line, Product, Words
+from eew.products.long_period import WORDING, LongPeriod
+from eew.products.product import Head, Line, Product, Words, marked, worded
 from eew.products.tsunami import Tsunami
 from eew.shindo import Shindo
 from eew.site import SiteList
 from eew.wire import Finding
 
 MAX_NAME = 24  # characters of a station's name, so that any finding fits a datagram
+
+_LONG_PERIOD = Words("Long-period ground motion (JMA)", "長周期地震動階級（気象庁）")
+_NO_STATION = Words("below class 1, or no station", "階級1未満、または観測点なし")
+_LONG_PERIOD_COLOURS = ("#0041FF", "#FFE600", "#FF2800", "#A50021")  # JMA's
 
 
 def sheet_of(product: Product, sites: SiteList, layer: Line | None = None) -> Sheet:
@@ -22,6 +28,25 @@ def sheet_of(product: Product, sites: SiteList, layer: Line | None = None) -> Sh
     notes: dict[Words, int] = {}
     findings = [] if product.cancelled else [_finding(line, notes) for line in product.for_sites(sites)]
     return Sheet(Cover(**head, sites=len(findings), notes=tuple(notes), layer=layer), findings)
+
+
+def stations_layer(product: Product) -> Line | None:
+    """Long-period classes are drawn station by station. The keys are as in `Raster.summary()`."""
+    if not isinstance(product, LongPeriod) or product.cancelled:
+        return None
+    found = [(stations.find(each.code), each.lg_class) for each in product.stations if each.lg_class]
+    points = [(round(place.lat, 3), round(place.lon, 3), value) for place, value in found if place]
+    legend = [
+        {"value": n, "colour": colour}
+        | worded("label", Words(f"Class {n}: {WORDING[n].en.lower()}", f"階級{n}（{WORDING[n].ja}）"))
+        for n, colour in enumerate(_LONG_PERIOD_COLOURS, 1)
+    ]
+    return {
+        **worded("title", marked(_LONG_PERIOD, product.status)),
+        **worded("blank", _NO_STATION),
+        "legend": legend,
+        "points": sorted(points, key=lambda point: point[2]),
+    }
 
 
 def _finding(line: Line, notes: dict[Words, int]) -> Finding:

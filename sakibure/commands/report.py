@@ -23,7 +23,7 @@ def report(
         str | None, typer.Option(metavar="ja|en", help="Default: ja for --html, otherwise en.")
     ] = None,
 ) -> None:
-    """One event's report: sites in order of inspection, forecast against outcome, and what each output did."""
+    """One event: sites in order of inspection, forecast against outcome, and what each output did."""
     from eew.aftermath import render
     from eew.export import write_csv
     from sakibure.config import load

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from eew.aftermath.findings import sheet_of
+from eew.aftermath.findings import sheet_of, stations_layer
 from eew.aftermath.sheet import severity
 from eew.errors import DecodeError
 from eew.products import is_product
@@ -51,7 +51,8 @@ def _answer(job: Job, setup: Setup, sites: SiteList) -> list[Answer | Share]:
     for position, part in enumerate(job.waiting):
         with contextlib.suppress(DecodeError):  # it was reported when it came
             assembler.add(part.data, part.name, position)
-    answer, shares = Answer(), []
+    answer = Answer()
+    shares: list[Share] = []
     try:
         name, data = job.file.name, job.file.data
         if not (XML.match(data) or is_product(data) or is_binary_product(data, name)):
@@ -69,7 +70,7 @@ def _answer(job: Job, setup: Setup, sites: SiteList) -> list[Answer | Share]:
 
 def _translate(product: Product, setup: Setup, sites: SiteList) -> tuple[Answer, list[Share]]:
     layer = product.raster()
-    cover, findings = sheet_of(product, sites, layer.summary() if layer else None)
+    cover, findings = sheet_of(product, sites, layer.summary() if layer else stations_layer(product))
     worst = sorted(findings, key=severity, reverse=True)
 
     def shares() -> Iterator[Share]:

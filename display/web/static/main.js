@@ -1,5 +1,10 @@
 // Puts the page together. To add a panel or a map layer, write its module and name it here.
 
+import { aftermath } from "./aftermath/card.js";
+import { outcomes, products } from "./aftermath/layers.js";
+import { receiveAftermath } from "./aftermath/model.js";
+import { report } from "./aftermath/report.js";
+import { tsunami } from "./aftermath/tsunami.js";
 import { monotonic } from "./clock.js";
 import { tickCountdowns } from "./format.js";
 import { connect } from "./link.js";
@@ -27,11 +32,11 @@ import { onUpdate, state, update } from "./state.js";
 
 const IDLE_TICK_MS = 250;
 
-export const map = new QuakeMap([ground(), fronts(), marks()]);
+export const map = new QuakeMap([ground(), products(), fronts(), marks(), outcomes()]);
 
 /** @type {Panel[]} The map comes last, since it frames by the room that the others leave. */
 const panels = [sound(), header(), controls(), drills(map), overview(), headline(), facts()];
-panels.push(quakes(), sites(), towers(), replay(), map);
+panels.push(quakes(), sites(), towers(), replay(), tsunami(), aftermath(), report(), map);
 
 const now = () => (state.replay ? replayTime() : monotonic());
 
@@ -91,6 +96,7 @@ connect(
   {
     status: receiveStatus,
     cue: play,
+    aftermath: receiveAftermath,
     recent: ({ events }) => update({ recent: events }),
     /** @param {{event: string, rows: PackedRow[]}} message */
     rows({ event, rows }) {

@@ -1,5 +1,6 @@
 // A stack of layers, each on a canvas of its own that is drawn only when what it shows has changed.
 
+import { focus } from "../aftermath/model.js";
 import { byId, onPress } from "../dom.js";
 import { placeOf } from "../format.js";
 import { state, update } from "../state.js";
@@ -133,7 +134,7 @@ export class QuakeMap {
 
   #measureCover() {
     const origin = this.#element.getBoundingClientRect();
-    const boxes = [...document.querySelectorAll("#side > *, #map-buttons, #legend")]
+    const boxes = [...document.querySelectorAll("#side > *, #map-buttons, #legend, #layer-legend")]
       .map((element) => element.getBoundingClientRect())
       .map(({ x, y, width, height }) => ({ left: x - origin.x, top: y - origin.y, width, height }))
       .filter(({ width, top }) => width && top < origin.height);
@@ -143,7 +144,7 @@ export class QuakeMap {
   /** The part of the map that no card covers, less a margin for labels. */
   #room() {
     const { width, height } = this.view;
-    const covered = ["quakes", "sites", "actions"].some((id) => !byId(id).hidden);
+    const covered = ["quakes", "sites", "actions", "open-report"].some((id) => !byId(id).hidden);
     const side = byId("side");
     const right = covered && getComputedStyle(side).position === "absolute" ? side.offsetWidth : 0;
     const margin =
@@ -200,11 +201,13 @@ export class QuakeMap {
  * What must be in view: each quake with its site, and the sites at the highest stage.
  * @param {Scene} scene
  */
-function subjects({ events, rows, pinned }) {
+function subjects(scene) {
+  const { events, rows, pinned } = scene;
   const names = events.flatMap(({ row }) => (row ? [row.site] : []));
   const stage = pinned === null && rows[0]?.stage;
   for (const row of stage ? rows : []) if (row.stage === stage) names.push(row.site);
   const places = [
+    ...focus(scene),
     ...events.map(({ event }) => placeOf(event.quake)),
     ...names.map((n) => state.sites.get(n)),
   ];

@@ -1,0 +1,207 @@
+"""The screen after the shaking: map layers, the tsunami banner, and each event's report."""
+
+import asyncio
+import io
+import itertools
+import logging
+from typing import cast
+
+from aiohttp import web
+from msgspec.json import encode
+
+from display.aftermath.archive import Entry
+from display.service import Display
+from display.web.api import json_response
+from display.web.browsers import Browsers
+from display.web.recent import Recent
+from display.web.views import id_of
+from eew.aftermath import render
+from eew.aftermath.report import Deed, EventReport, best_quake, build
+from eew.aftermath.sheet import FORECAST, CaseKey, Cover
+from eew.errors import InputError
+from eew.export import write_csv
+from eew.names import Language
+from eew.products.matching import standing
+from eew.products.product import Words
+from eew.products.tsunami import LEVELS
+from eew.report import Status
+
+log = logging.getLogger(__name__)
+
+PUBLISH_S = 0.5
+MARKED_SITES = 300
+#: A sheet's findings come worst first, so its worst is among this many even if datagrams were overtaken.
+_FIRST = 50
+_LAYERS = ("intensity_map", "observed", "long_period", "landslide")
+
+
+class Aftermath:
+    def __init__(self, display: Display, recent: Recent, browsers: Browsers) -> None:
+        self._display = display
+        self._archive = display.aftermath.archive
+        self._recent = recent
+        self._browsers = browsers
+        self._published = (0, 0.0)  # the archive's version, and when
+        self._stylesheet = render.stylesheet()
+        self._last: tuple[object, EventReport] | None = None
+        self._one_at_a_time = asyncio.Lock()
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.get(r"/report/{event:[\w-]{1,32}}{form:(?:\.csv|\.json)?}", self._report),
+            web.get("/page/report.css", self._style),
+            web.get("/page/layer/{sheet}.png", self._layer),
+            web.get("/page/outcome/{event}", self._outcome),
+        ]
+
+    def look(self) -> None:
+        """Never raises, since a screen that has a bug is taken from its browsers, alarms and all."""
+        try:
+            self._publish()
+        except Exception:
+            log.exception("the screen's aftermath has a bug")
+
+    def _publish(self) -> None:
+        now = self._display.clock().monotonic_s
+        if self._archive.version == self._published[0] or now < self._published[1] + PUBLISH_S:
+            return
+        self._published = (self._archive.version, now)
+        cases = [self._case(key, entries) for key, entries in self._archive.cases().items()]
+        meshes = [self._archive.landslides(status) for status in (Status.NORMAL, Status.TEST)]
+        message = {
+            "type": "aftermath",
+            "cases": cases,
+            "meshes": [_mesh(current[-1]) for entries in meshes if (current := _current(entries))],
+            "tsunamis": self._tsunamis(),
+        }
+        self._browsers.publish("aftermath", encode(message))
+
+    def _case(self, key: CaseKey, entries: list[Entry]) -> dict[str, object]:
+        current = _current(entries)
+        quake = best_quake([cover for _, cover in current])
+        outcomes = [entry for entry, cover in current if cover.kind in _LAYERS[:2]]
+        felt = (f.shindo for entry in outcomes for f in itertools.islice(entry.findings.values(), _FIRST))
+        layers = {cover.kind: _layer(entry, cover) for entry, cover in current if cover.layer}
+        time = quake.origin_time or quake.time
+        meshes = self._archive.landslides(key[1])
+        return {
+            "event_id": key[0],
+            "status": key[1],
+            "title": {language: render.quake_title(quake, language) for language in ("ja", "en")},
+            "unix_s": time and time.timestamp(),
+            "lat": quake.lat,
+            "lon": quake.lon,
+            "received_at": round(max(entry.received_at for entry in entries)),
+            "products": any(cover.kind != FORECAST and not cover.cancelled for _, cover in current),
+            "shindo": max(filter(None, felt), default=None),
+            "layers": [layers[kind] for kind in _LAYERS if kind in layers],
+            "revision": hash(tuple((entry.id, len(entry.findings)) for entry in entries + meshes)) % 10**12,
+        }
+
+    def _tsunamis(self) -> list[dict[str, object]]:
+        """The most pressing first."""
+        entries = [entry for entry, cover in self._archive.readable() if cover.kind == "tsunami"]
+        distinct = {(cover.status, cover.event_ids): (entry, cover) for entry, cover in _current(entries)}
+
+        def weight(cover: Cover) -> tuple[object, ...]:
+            level = LEVELS.index(cover.level) if cover.level in LEVELS else 0
+            return cover.in_force, cover.status is Status.NORMAL, level, cover.issued
+
+        return [
+            {key: getattr(cover, key) for key in ("status", "level", "in_force", "headline", "coasts")}
+            | {
+                "label": _both(cover.label),
+                "unix_s": cover.issued.timestamp(),
+                "received_at": round(entry.received_at),
+            }
+            for entry, cover in sorted(distinct.values(), key=lambda each: weight(each[1]), reverse=True)
+        ]
+
+    async def _report(self, request: web.Request) -> web.Response:
+        asked = request.query.get("lang", "ja")
+        if asked not in ("ja", "en"):
+            raise InputError("lang must be ja or en")
+        report, form = await self._build(request), request.match_info["form"]
+        async with self._one_at_a_time:
+            body = await asyncio.to_thread(_printed, report, form, cast(Language, asked))
+        if form == ".csv":
+            headers = {"Content-Disposition": f'attachment; filename="report-{report.event_id}.csv"'}
+            return web.Response(body=body, content_type="text/csv", charset="utf-8", headers=headers)
+        return (
+            json_response(body)
+            if form
+            else web.Response(body=body, content_type="text/html", charset="utf-8")
+        )
+
+    async def _outcome(self, request: web.Request) -> web.Response:
+        sites = (await self._build(request)).sites[:MARKED_SITES]
+        keys = ("site", "shindo", "basis", "forecast_shindo", "lg_class", "alert_level")
+        return json_response([{key: getattr(site, key) for key in keys} for site in sites])
+
+    async def _build(self, request: web.Request) -> EventReport:
+        cases, asked = self._archive.cases(), request.query.get("status")
+        keys = [(request.match_info["event"], status) for status in Status if asked in (None, status)]
+        key = next((key for key in keys if key in cases), None)
+        if key is None:
+            raise web.HTTPNotFound(text="this display holds no such event; try `sakibure report`")
+        async with self._one_at_a_time:
+            state = (key, self._archive.version, self._recent.version)
+            if self._last is None or self._last[0] != state:
+                sheets = [entry.sheet() for entry in cases[key] + self._archive.landslides(key[1])]
+                self._last = (state, await asyncio.to_thread(build, key, sheets, self._deeds(key)))
+            return self._last[1]
+
+    def _deeds(self, key: CaseKey) -> list[Deed]:
+        wanted = id_of((key[0], key[1] is not Status.NORMAL))
+        numbers = [each.number for each in self._recent.summaries(but=()) if each.event.id == wanted]
+        past = self._recent.find(numbers[0]) if numbers else None
+        if past is None:
+            return []
+        deeds = [Deed(a.output, "done" if a.done else "failed", a.at, a.stage, a.what) for a in past.actions]
+        acted = {deed.output for deed in deeds}
+        return deeds + [Deed(name, "nothing") for name in self._display.runners if name not in acted]
+
+    async def _style(self, request: web.Request) -> web.Response:
+        return web.Response(text=self._stylesheet, content_type="text/css")
+
+    async def _layer(self, request: web.Request) -> web.Response:
+        for entry, _ in self._archive.readable():
+            if entry.id == request.match_info["sheet"] and entry.png:
+                return web.Response(body=entry.png, content_type="image/png")
+        raise web.HTTPNotFound(text="this layer is no longer kept")
+
+
+def _current(entries: list[Entry]) -> list[tuple[Entry, Cover]]:
+    """Those that stand, oldest first."""
+    covers = {id(entry.cover): entry for entry in entries}
+    kept = standing([entry.cover for entry in entries if entry.cover])
+    return [(covers[id(cover)], cover) for cover in sorted(kept, key=lambda cover: cover.issued)]
+
+
+def _layer(entry: Entry, cover: Cover) -> dict[str, object]:
+    return {"id": entry.id, "kind": cover.kind, "unix_s": cover.issued.timestamp(), **(cover.layer or {})}
+
+
+def _mesh(mesh: tuple[Entry, Cover]) -> dict[str, object]:
+    entry, cover = mesh
+    worst = itertools.islice(entry.findings.values(), _FIRST)
+    return {
+        "status": cover.status,
+        "received_at": round(entry.received_at),
+        "layer": cover.layer and _layer(entry, cover),
+        "sites": [{"site": finding.site, "alert_level": finding.alert_level} for finding in worst],
+    }
+
+
+def _both(words: Words | None) -> dict[str, str] | None:
+    return words._asdict() if words else None
+
+
+def _printed(report: EventReport, form: str, language: Language) -> bytes:
+    if form == ".json":
+        return encode(render.as_json(report, language))
+    if form == ".csv":
+        file = io.BytesIO()
+        write_csv(render.csv_rows(report, language), render.CSV_HEADER, file)
+        return file.getvalue()
+    return render.Page(report, language, render.PRINTED_SITES).document("../page/report.css").encode()

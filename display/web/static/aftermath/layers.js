@@ -1,0 +1,153 @@
+// The map's layers after the shaking: a product under the sites, and each site's result over them.
+
+import { atlas } from "../map/ground.js";
+import { label, rank } from "../shindo.js";
+import { state, update } from "../state.js";
+import { onShow } from "./model.js";
+
+/** @import {Brush, Layer} from "../map/map.js" */
+/** @import {Outcome, Product} from "./model.js" */
+
+/** A picture has equal steps of latitude and the map has not, so it is drawn in strips this high. */
+const STRIP_DEG = 0.25;
+
+/** @type {{id: string, image: HTMLImageElement | null}} */
+let picture = { id: "", image: null };
+
+/** `null` until it has loaded. @param {Product | undefined} product */
+function imageOf(product) {
+  if (!product?.bounds) return null;
+  if (picture.id !== product.id) {
+    /** @type {typeof picture} */
+    const wanted = (picture = { id: product.id, image: null });
+    const image = new Image();
+    image.onload = () => ((wanted.image = image), update());
+    image.onerror = () => setTimeout(() => (wanted.id = ""), 2000);
+    image.src = `page/layer/${product.id}.png`;
+  }
+  return picture.image;
+}
+
+/** @returns {Layer} */
+export function products() {
+  return {
+    name: "products",
+    inputs(scene) {
+      const product = onShow(scene)?.layer;
+      return [product?.id, imageOf(product), atlas];
+    },
+    draw(brush, scene) {
+      const product = onShow(scene)?.layer;
+      const image = imageOf(product);
+      if (product && image) paint(brush, product, image);
+      if (product?.points) dot(brush, product);
+    },
+  };
+}
+
+/** @param {Brush} brush @param {Product} product @param {HTMLImageElement} image */
+function paint({ ctx, view }, { bounds, kind }, image) {
+  if (!bounds) return;
+  const pixels = ctx.getTransform();
+  const plane = pixels.scale(view.scale).translate(-view.x, -view.y);
+  // Our own estimate knows no coast.
+  if (kind === "observed" && atlas) {
+    ctx.setTransform(plane);
+    ctx.clip(atlas.land, "evenodd");
+    ctx.setTransform(pixels);
+  }
+  ctx.imageSmoothingEnabled = false; // a blend of two classes would pass for a third
+  const rowDeg = (bounds.north - bounds.south) / image.height;
+  const step = Math.ceil(STRIP_DEG / rowDeg);
+  /** On a whole device pixel, so that strips leave no seam. @param {number} row */
+  const y = (row) =>
+    Math.round(view.point({ lat: bounds.north - row * rowDeg, lon: 0 })[1] * pixels.d) / pixels.d;
+  const [left, right] = [bounds.west, bounds.east].map((lon) => view.point({ lat: 0, lon })[0]);
+  for (let row = 0; row < image.height; row += step) {
+    const rows = Math.min(step, image.height - row);
+    ctx.drawImage(image, 0, row, image.width, rows, left, y(row), right - left, y(row + rows) - y(row));
+  }
+  if (!atlas) return;
+  ctx.setTransform(plane);
+  ctx.globalCompositeOperation = "source-atop";
+  ctx.lineWidth = 0.99 / plane.a;
+  ctx.strokeStyle = "#00000070";
+  ctx.stroke(atlas.borders);
+}
+
+/** @param {Brush} brush @param {Product} product */
+function dot({ ctx, view, rem, style }, { points = [], legend }) {
+  ctx.strokeStyle = style("text");
+  for (const [lat, lon, value] of points) {
+    ctx.fillStyle = legend.find((key) => key.value === value)?.colour ?? style("dim");
+    ctx.beginPath();
+    ctx.arc(...view.point({ lat, lon }), 0.3 * rem, 0, 2 * Math.PI);
+    ctx.fill();
+    ctx.stroke();
+  }
+}
+
+/**
+ * A site's result as a badge: its text, fill and ink. `null` where there is none.
+ * @param {Outcome} site @param {Product | undefined} product @param {Brush["style"]} style
+ */
+function badgeOf(site, product, style) {
+  if (product?.kind !== "landslide" && product?.kind !== "long_period") {
+    const n = rank(site.shindo ?? null);
+    return site.shindo ? [label(site.shindo), style(`fill-${n}`), style(`ink-${n}`)] : null;
+  }
+  const value = product.kind === "landslide" ? site.alert_level : site.lg_class;
+  if (!value) return value === 0 ? null : ["?", style("fill-0"), style("ink-0")];
+  const fill = product.legend.find((key) => key.value === value)?.colour ?? "#000000";
+  const light = parseInt(fill.slice(1, 3), 16) > 200;
+  return [String(value), fill, light ? "#000" : "#fff"];
+}
+
+/** @returns {Layer} */
+export function outcomes() {
+  return {
+    name: "outcomes",
+    inputs(scene) {
+      const shown = onShow(scene);
+      return [shown?.subject, shown?.layer, shown?.sites, state.sites, state.lang];
+    },
+    draw({ ctx, view, rem, style }, scene) {
+      const shown = onShow(scene);
+      if (!shown) return;
+      ctx.font = `700 ${0.9 * rem}px ${style("font")}`;
+      ctx.textAlign = "center";
+      ctx.textBaseline = "middle";
+      ctx.lineWidth = 0.12 * rem;
+      const { lat = null, lon = null } = shown.subject.event ?? {};
+      if (lat !== null && lon !== null) cross(ctx, view.point({ lat, lon }), rem, style);
+      ctx.lineWidth = 0.12 * rem;
+      ctx.strokeStyle = "#fff";
+      for (const site of [...shown.sites].reverse()) {
+        const [place, badge] = [state.sites.get(site.site), badgeOf(site, shown.layer, style)];
+        if (!place || !badge) continue;
+        // Above the site, so that its name and its own cell can still be seen.
+        const [x, y] = view.point(place);
+        ctx.beginPath();
+        ctx.roundRect(x - rem, y - 2.1 * rem, 2 * rem, 1.4 * rem, 0.3 * rem);
+        ctx.fillStyle = badge[1];
+        ctx.fill();
+        ctx.stroke();
+        ctx.fillStyle = badge[2];
+        ctx.fillText(badge[0], x, y - 1.35 * rem);
+      }
+    },
+  };
+}
+
+/** @param {CanvasRenderingContext2D} ctx @param {[number, number]} at @param {number} rem @param {Brush["style"]} style */
+function cross(ctx, [x, y], rem, style) {
+  const arm = 0.55 * rem;
+  const path = new Path2D(
+    `M${x - arm} ${y - arm}l${2 * arm} ${2 * arm}m0 ${-2 * arm}l${-2 * arm} ${2 * arm}`,
+  );
+  ctx.lineCap = "round";
+  [ctx.lineWidth, ctx.strokeStyle] = [0.42 * rem, "#fff"];
+  ctx.stroke(path);
+  [ctx.lineWidth, ctx.strokeStyle] = [0.24 * rem, style("epicentre")];
+  ctx.stroke(path);
+}

@@ -1,0 +1,29 @@
+// An event's report, in a dialog and not on a page of its own: an alarm must be able to take the screen back.
+
+import { byId, typed } from "../dom.js";
+import { state } from "../state.js";
+
+const dialog = typed("report-dialog", HTMLDialogElement);
+byId("print-report").addEventListener("click", () => print());
+
+/** @param {import("./model.js").Case} event */
+export async function openReport({ event_id, status }) {
+  /** @param {string} form */
+  const url = (form) => `report/${event_id}${form}?status=${status}&lang=${state.lang}`;
+  const response = await fetch(url(""));
+  if (!response.ok) throw new Error((await response.json()).error);
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  if (state.status?.events.length) return; // a live one has come meanwhile
+  byId("report").replaceChildren(...page.body.childNodes);
+  typed("report-csv", HTMLAnchorElement).href = url(".csv");
+  dialog.showModal();
+}
+
+/** @returns {import("../types.js").Panel} */
+export function report() {
+  return {
+    render({ mood }) {
+      if (dialog.open && (mood !== "idle" || state.lost)) dialog.close();
+    },
+  };
+}
