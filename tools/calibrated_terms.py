@@ -1,7 +1,7 @@
 """The terms of `calibrated`. Each has a `term` for the regression, and turns its coefficients into arrays.
 
 Every number that multiplies a basis is a prior standard deviation in intensity units. They were
-chosen on the years before 2014.
+chosen by scoring years before 2014.
 """
 
 import numpy as np
@@ -81,12 +81,13 @@ class Design:
         shifted = [(stations.lat + y, stations.lon + x) for y in (-0.1, 0.1) for x in (-0.1, 0.1)]
         self.node_keys = np.unique([lattice.site_corners(lat, lon)[0] for lat, lon in shifted])
 
-    def site_grid(self, step_deg: float) -> tuple[Indices, Floats, Matrix]:
+    def site_grid(self, step_deg: float) -> tuple[tuple[Indices, Floats], Matrix]:
         """The stations' corners and weights on a grid, and the matrix from it to the shipped nodes."""
         keys, weights = lattice.site_corners(self.data.stations.lat, self.data.stations.lon, step_deg)
         known = np.unique(keys)
         lat, lon = lattice.coordinates(self.node_keys, 2).T * lattice.SITE_STEP_DEG
-        return lattice.rows(known, keys), weights, matrix(*lattice.site_corners(lat, lon, step_deg), known)
+        to_nodes = matrix(*lattice.site_corners(lat, lon, step_deg), known)
+        return (lattice.rows(known, keys), weights), to_nodes
 
 
 class Attenuation:

@@ -30,8 +30,8 @@ def fit(data: Observed, steps: tuple[int, ...] = STEPS) -> Arrays:
     data, weight = _relevant(data)
     design, stations = Design(data), data.stations
     attenuation, sources = Attenuation(design), Sources(design)
-    *coarse, coarse_to_nodes = design.site_grid(1.0)
-    *fine, fine_to_nodes = design.site_grid(lattice.SITE_STEP_DEG)
+    coarse, coarse_to_nodes = design.site_grid(1.0)
+    fine, fine_to_nodes = design.site_grid(lattice.SITE_STEP_DEG)
     wide = Paths(design, *coarse, deviations={0: 0.2, 1: 0.15, 3: 0.08}, each_quake=0.14)
     narrow = Paths(design, *fine, deviations={1: 0.07, 3: 0.08}, each_quake=0)
     lineage = stations.lineage[:, None], np.ones((len(stations.lat), 1))
@@ -130,9 +130,9 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     data = observed.load(parser.parse_args().folder)
     arrays = fit(data)
-    np.savez_compressed(DATA / "calibrated.npz", **arrays)
+    np.savez_compressed(DATA / "calibrated.npz", **arrays)  # type: ignore[arg-type]
     listed = station_list(data.stations, calibrated.Fitted(arrays))
-    np.savez_compressed(DATA / "stations.npz", **listed)
+    np.savez_compressed(DATA / "stations.npz", **listed)  # type: ignore[arg-type]
 
 
 if __name__ == "__main__":

@@ -85,7 +85,10 @@ def load(folder: Path) -> Observed:
     return Observed(
         Events(
             np.array([_year(text) for text in events["origin_time_jst"]]),
-            *(_numbers(events[name]) for name in ("lat", "lon", "depth_km", "mj")),
+            _numbers(events["lat"]),
+            _numbers(events["lon"]),
+            _numbers(events["depth_km"]),
+            _numbers(events["mj"]),
             overlapped=_numbers(events["overlapped"]) > 0,
         ),
         Stations(

@@ -47,8 +47,8 @@ def solve(
         return np.split(vector, bounds[:-1])
 
     def forward(vector: Floats) -> Floats:
-        total: Floats = sum(t.spread @ (t.basis @ part) for t, part in zip(terms, split(vector), strict=True))
-        return total
+        parts = zip(terms, split(vector), strict=True)
+        return np.asarray(sum(term.spread @ (term.basis @ part) for term, part in parts))
 
     def backward(values: Floats) -> Floats:
         return np.concatenate([term.basis.T @ (term.spread.T @ values) for term in terms])

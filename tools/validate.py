@@ -88,12 +88,13 @@ def split(data: Observed, first_year: int, last_year: int) -> tuple[Observed, Ob
 def tables(fitted: Fitted, past: Observed, data: Observed, plot: Path | None) -> Iterator[str]:
     seen, lineage = data.intensity, data.stations.lineage
     ours, jma = calibrated(fitted, data), data.forecast("jma")
+    middle = (ours.low + ours.high) / 2
     models = {
         "`classic`": data.forecast("classic"),
         "`jma`": jma,
         "`calibrated`": ours.intensity,
         "`calibrated`, ground not given": calibrated(fitted, data, with_ground=False).intensity,
-        "`calibrated`, margin taken off": (ours.low + ours.high) / 2,
+        "`calibrated`, margin off": middle,
     }
     shallow = data.events.depth_km[data.event] <= 150
     groups = {
@@ -123,11 +124,15 @@ def tables(fitted: Fitted, past: Observed, data: Observed, plot: Path | None) ->
         "Deeper than 150 km, every reported pair": ~shallow,
         "Deeper than 150 km, forecast 2.5 or more": ~shallow & (ours.intensity >= 2.5),
     }
-    yield "\n| `calibrated` | Quakes | Pairs | RMSE | Bias | Inside the 80 % range |\n" + "|---" * 6 + "|"
+    yield (
+        "\n| `calibrated` | Quakes | Pairs | RMSE | Bias | RMSE, margin off | In the 80 % range |\n"
+        + "|---" * 7
+        + "|"
+    )
     for name, at in subsets.items():
         yield (
             f"| {name} | {len(set(data.event[at])):,} | {at.sum():,} | {rms(error[at]):.3f} "
-            f"| {error[at].mean():+.2f} | {100 * inside[at].mean():.1f} % |"
+            f"| {error[at].mean():+.2f} | {rms((middle - seen)[at]):.3f} | {100 * inside[at].mean():.1f} % |"
         )
     yield from _reliability(ours, seen)
     if plot:

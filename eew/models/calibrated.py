@@ -26,11 +26,11 @@ AT_STATION_KM = 0.1
 #: Path terms are stored as whole numbers of this.
 PATH_UNIT = 0.008
 
-# Pairs are (at a station with a long record, anywhere else). All were chosen on years before 2014.
+# Pairs are (at a station with a long record, anywhere else).
 _SIGMA = (0.44, 0.52)
 _MARGIN = (0.16, 0.23)
 #: The share of the margin by intensity: all of it where a shortfall would miss class 4.
-_MARGIN_SHARE = np.array([(1.5, 0), (2.2, 1), (3.2, 1), (4.5, 0.5)]).T.copy()
+_MARGIN_SHARE = np.array([(1.8, 0), (2.2, 1), (3.2, 1), (4.5, 0.5)]).T.copy()
 #: Under 1.5 the forecast is what a station reports if it reports at all, which is more than the mean.
 #: Over 6 it rises at half the rate, as soil yields.
 _BEND = np.array([(-100, -99.3), (0, 0.7), (1.5, 1.5), (6, 6), (16, 11)]).T.copy()
@@ -121,7 +121,7 @@ class Fitted:
             known = fit[f"{name}_keys"]
             rows = lattice.rows(known, keys)
             found = rows < len(known)
-            values: Floats = weights[found].astype(np.float32) @ fit[name][rows[found]].astype(np.float32)
+            values: Floats = weights[found] @ fit[name][rows[found]].astype(float)
             return values
 
         level, per_size, per_remoteness = at_source("source").tolist()
@@ -129,19 +129,24 @@ class Fitted:
         by_depth = _between(fit["attenuation"], (quake.magnitude - lattice.MAGNITUDES[0]) / lattice.M_STEP)
         curve = _between(by_depth, layer) + (level + per_size * size) + per_remoteness * _REMOTENESS
         paths = PATH_UNIT * np.concatenate([at_source("node_paths"), at_source("station_paths")])
-        # Deep quakes scatter more. For great ones it is a judgement: the fault's extent is unknown.
-        doubt = 0.33 * min(max(quake.depth_km - 100, 0) / 100, 1), 0.2 * max(quake.magnitude - 7, 0)
+        # Deep and large quakes differ more from one another.
+        deep, large = _ramp(quake.depth_km, 100, 200), _ramp(quake.magnitude, 6, 7)
+        great = _ramp(quake.magnitude, 7, 9)  # a judgement: the fault's extent is unknown
         return _QuakeTerms(
             attenuation=_lines(np.maximum.accumulate(curve[::-1])[::-1]),
             pga_per_pgv=_lines(_pga_per_pgv(quake)),
             paths=(paths + size * fit["site_size"]).astype(np.float32),
-            variance=doubt[0] ** 2 + doubt[1] ** 2,
+            variance=(0.33 * deep) ** 2 + (0.15 * large + 0.25 * great) ** 2,
         )
 
 
 _REMOTENESS = lattice.remoteness(lattice.LN_DISTANCES)
 _CELLS = np.arange(len(lattice.LN_DISTANCES))
 _WITHIN_300_KM = np.minimum(np.exp(lattice.LN_DISTANCES), 300)
+
+
+def _ramp(value: float, start: float, end: float) -> float:
+    return min(max((value - start) / (end - start), 0), 1)
 
 
 def _between(table: Floats, index: float) -> Floats:

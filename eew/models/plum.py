@@ -36,4 +36,5 @@ class Plum:
             lat, lon, measured = np.array(placed).T
             for members, close, km in self._tiles.near(geo.position(lat, lon), REACH_KM):
                 strongest[members] = np.fmax.reduce(np.where(km <= REACH_KM, measured[close], np.nan), axis=1)
-        return strongest + self._increment
+        strongest += self._increment
+        return strongest
