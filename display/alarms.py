@@ -26,12 +26,13 @@ class Alarms:
         settled += [record for record in decisions if record.reason in (Reason.OUTRANKED, Reason.YIELDED)]
         for record in settled:
             if record.event_id and record.source in self.watches:
-                shindo = record.detail["shindo"]
-                level = Level(Stage[record.detail["stage"].upper()], Shindo(shindo).rank if shindo else -1)
-                self.watches[record.source].remember((record.event_id, record.drill), level)
+                self.watches[record.source].remember((record.event_id, record.drill), _level_in(record))
         for record in decisions:
-            if record.event_id and record.reason == Reason.CANCELLED:
-                self.board.bar((record.event_id, record.drill))
+            key = (record.event_id or "", record.drill)
+            if record.reason == Reason.CANCELLED:
+                self.board.bar(key)
+            elif record.reason in (Reason.THRESHOLD, Reason.WARNING) and record.source in self.watches:
+                self.watches[record.source].owe_cancel(key, _level_in(record), record.detail["site"])
         return bool(decisions)
 
     def receive(self, update: Update, now: float) -> Decisions | None:
@@ -67,6 +68,11 @@ class Alarms:
             if changed:
                 decisions += [(name, made) for change in changes for made in watch.observe(change, now)]
         return decisions
+
+
+def _level_in(record: Record) -> Level:
+    shindo = record.detail["shindo"]
+    return Level(Stage[record.detail["stage"].upper()], Shindo(shindo).rank if shindo else -1)
 
 
 def record_of(output: str, decision: Decision) -> Record:

@@ -72,7 +72,7 @@ class Board:
         if key in self._cancelled:
             return None
         if quake.cancelled:
-            return self._cancel(key, now)
+            return self._cancel(key, quake, now)
 
         received_at = now - update.age_s
         rank = (quake.issued, quake.serial or 0, quake.revision)
@@ -102,11 +102,10 @@ class Board:
         if len(self._cancelled) > MAX_CANCELS:
             del self._cancelled[next(iter(self._cancelled))]
 
-    def _cancel(self, key: EventKey, now: float) -> Change | None:
+    def _cancel(self, key: EventKey, quake: Quake, now: float) -> Change:
         self.bar(key)
-        event = self.events.get(key)
-        if event is None:
-            return None
+        # One that is not on the board stays off it, but an output may have been alerted earlier.
+        event = self.events.get(key) or Event(key, quake, (quake.issued, 0, 0), now, now, now)
         event.cancelled_at = event.heard_at = now
         event.version += 1
         return Change(event, [], new_report=True)

@@ -13,6 +13,7 @@ from eew.shindo import Shindo
 
 #: After the S wave arrives people still need to take cover, so that event stays the most urgent.
 SHAKING_S = 10.0
+MAX_PAST_ALERTS = 256
 
 
 class Reason(enum.StrEnum):
@@ -87,6 +88,7 @@ class Watch:
         self.sites = frozenset(rule.sites)
         self._holds: dict[EventKey, _Hold] = {}
         self._acted_before: dict[EventKey, Level] = {}
+        self._past_alerts: dict[EventKey, tuple[Level, str]] = {}
         self._rises = 0
         self._cancels = 0
         self.releases = 0
@@ -99,6 +101,7 @@ class Watch:
     def successor(self, rule: Rule) -> "Watch":
         """A watch with another rule, which does not act again on what this one has acted on."""
         watch = Watch(rule, self.display_hold_s)
+        watch._past_alerts = self._past_alerts
         for key, hold in self._holds.items():
             watch.remember(key, max([hold.level, *hold.spent.values()]))
         return watch
@@ -106,6 +109,12 @@ class Watch:
     def remember(self, key: EventKey, level: Level) -> None:
         """An earlier run acted on this level: show it again, but do not count it as a rise."""
         self._acted_before[key] = max(level, self._acted_before.get(key, CALM))
+
+    def owe_cancel(self, key: EventKey, level: Level, site: str) -> None:
+        """The output was alerted, and a cancel may come after a restart or after `forget`."""
+        self._past_alerts[key] = (level, site)
+        if len(self._past_alerts) > MAX_PAST_ALERTS:
+            del self._past_alerts[next(iter(self._past_alerts))]
 
     def observe(self, change: Change, now: float) -> list[Decision]:
         event = change.event
@@ -147,7 +156,8 @@ class Watch:
         return key in self._holds and self._holds[key].live
 
     def forget(self, key: EventKey) -> None:
-        self._holds.pop(key, None)
+        if (hold := self._holds.pop(key, None)) and hold.announced:
+            self.owe_cancel(key, hold.announced.level, hold.announced.site)
         self._acted_before.pop(key, None)
 
     def demand(self, now: float, *, fault: bool = False, testing: bool = False) -> Demand:
@@ -207,9 +217,12 @@ class Watch:
         return yielded + decided(Reason.WARNING if by_warning else Reason.THRESHOLD)
 
     def _cancel(self, event: Event) -> list[Decision]:
-        hold = self._holds.get(event.key)
-        if hold is None:
+        hold, past = self._holds.get(event.key), self._past_alerts.pop(event.key, None)
+        if not (hold or past):
             return []
+        hold = hold or _Hold(event)
+        if past and not hold.announced:
+            hold.announced = Alert(event.quake, *past, arrival_at=None, warned=False)
         # Announced wherever the alarm went, even after it has ended; but a drill never talks over a real one.
         hushed = event.quake.drill and any(not other.event.quake.drill for other in self._live())
         if hold.announced and not hushed:

@@ -88,8 +88,8 @@ class Alert:
 class Judge:
     def __init__(self, sites=tuple(AREAS), hold_s=60, drills=True, low_confidence=False):
         self.sites, self.hold_s, self.drills, self.low_confidence = sites, hold_s, drills, low_confidence
-        self.dealt_with = {}  # these two outlive a restart, in the journal
-        self.barred = set()
+        self.dealt_with = {}  # these three outlive a restart, in the journal
+        self.sounded, self.barred = set(), set()
         self.restart()
 
     def restart(self):
@@ -124,12 +124,14 @@ class Judge:
         for other, rival in others.items():
             rival.on = other[1] == key[1]  # a drill yields to a real event
         alert.on = True
-        self.sounds += level > self.earlier.get(key, CALM) and level >= self.lamp()[:2]
+        if level > self.earlier.get(key, CALM) and level >= self.lamp()[:2]:
+            self.sounds += 1
+            self.sounded.add(key)
 
     def cancel(self, key):
-        if key in self.alerts:
+        if key in self.alerts or key in self.sounded:
             self.barred.add(key)
-            self.alerts[key].on = False
+            self.alerts.get(key, Alert()).on = False
 
     def tick(self, quakes, now):
         for key, alert in self.alerts.items():

@@ -278,3 +278,8 @@ def test_after_the_end_another_sites_rise_acts_although_the_first_site_was_worse
     t = Timeline([OSAKA, TOKYO], hold_s=5).report(1, "6-", age=300).at(20)
     t.report(2, "2", age=300, areas="350 S5-5- 090000 09")
     t.expect((0, "28"), (0, "sound 6-"), (5, "04"), (20, "28"), (20, "sound 5-"), (25, "04"))
+
+
+def test_a_cancel_is_announced_where_the_alarm_went_even_eleven_minutes_later():
+    t = Timeline().report(1, "5-").report(1, "2", event=OTHER).at(660).cancel().cancel(event=OTHER)
+    t.expect((0, "28"), (0, "sound 5-"), (70, "04"), (660, "cancel"))

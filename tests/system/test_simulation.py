@@ -118,6 +118,7 @@ class World:
         self.rules = {"all": {}, "firm": {"sites": ("firm",), "drills": False, "low_confidence": True}}
         self.model = model.Display({n: model.Judge(hold_s=self.hold_s, **r) for n, r in self.rules.items()})
         self.journal = Journal(self)
+        self.sounded = {name: set() for name in self.rules}
         self.start_display()
         self.translators = [Translator(self, name) for name in self.dice.choice(("a", "a", "ab"))]
 
@@ -130,7 +131,6 @@ class World:
         self.alarms.resume(self.journal)
         self.model.restart()
         self.told = dict.fromkeys(self.rules, (0, 0))
-        self.sounded = {name: set() for name in self.rules}
 
     def plan(self):
         """Returns the time of the last report."""
@@ -212,7 +212,7 @@ class World:
                 self.journal.record(Record(Kind.OUTPUT, name, "done", *key, detail))
                 self.sounded[name].add(key)
             if demand.cancels > cancels:
-                assert cancelled and key in judge.alerts, f"{where}: a surplus word of a cancel"
+                assert cancelled and key in judge.barred, f"{where}: a surplus word of a cancel"
             elif cancelled and not key[1]:
                 assert key not in self.sounded[name], f"{where}: a cancel was not announced"
             if cancelled:
