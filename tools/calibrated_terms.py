@@ -95,14 +95,9 @@ class Attenuation:
 
     def __init__(self, design: Design) -> None:
         self._axes = np.meshgrid(lattice.MAGNITUDES, lattice.DEPTHS_KM, lattice.LN_DISTANCES, indexing="ij")
-        spread, self._known = self._on_nodes(design.magnitude, design.depth_km, design.ln_km)
-        # Outside the data, the correction at their edge holds.
-        every = np.meshgrid(np.arange(14, 38), np.arange(19), np.arange(6, 33), indexing="ij")
-        self._every = lattice.corners(np.column_stack([axis.ravel() for axis in every]).astype(float))[0][
-            :, 0
-        ]
-        self._every = np.union1d(self._every, self._known)
-        m, z, u = lattice.coordinates(self._every, 3).T * [[0.25], [1], [0.25]]
+        self._table_corners = self._corners(*(axis.ravel() for axis in self._axes))
+        self._nodes = np.unique(self._table_corners[0])
+        m, z, u = lattice.coordinates(self._nodes, 3).T * [[0.25], [1], [0.25]]
         self._basis = joined(
             np.ones((len(m), 1)),
             *(0.3 * hats(axis) for axis in (m, z / 2, u / 0.5)),
@@ -112,21 +107,20 @@ class Attenuation:
             0.06 * hats(m, z / 3, u / 0.5),
             0.03 * hats(z),
         )
-        self.term = Term(spread, self._basis[lattice.rows(self._every, self._known)], small=True)
+        keys, weights = self._corners(design.magnitude, design.depth_km, design.ln_km)
+        observed = lattice.rows(self._nodes, np.unique(keys))
+        self.term = Term(matrix(keys, weights), self._basis[observed], small=True)
 
     @staticmethod
-    def _on_nodes(
-        m: Floats, depth_km: Floats, ln_km: Floats, known: Keys | None = None
-    ) -> tuple[Matrix, Keys]:
+    def _corners(m: Floats, depth_km: Floats, ln_km: Floats) -> tuple[Keys, Floats]:
+        """Outside the data, the correction at their edge holds."""
         inside = np.clip(m, 3.5, 9) / 0.25, lattice.layer(depth_km), np.clip(ln_km, 1.5, 7.5) / 0.25
-        keys, weights = lattice.corners(np.column_stack(inside))
-        known = np.unique(keys) if known is None else known
-        return matrix(keys, weights, known), known
+        return lattice.corners(np.column_stack(inside))
 
     def table(self, coefficients: Floats) -> Floats:
         """Anchor and correction, made to fall with distance and to rise with magnitude."""
         m, depth_km, ln_km = (axis.ravel() for axis in self._axes)
-        correction = self._on_nodes(m, depth_km, ln_km, self._every)[0] @ (self._basis @ coefficients)
+        correction = matrix(*self._table_corners) @ (self._basis @ coefficients)
         table = (anchor(m, depth_km, np.exp(ln_km)) + correction).reshape(self._axes[0].shape)
         table = np.maximum.accumulate(table[..., ::-1], axis=2)[..., ::-1]
         taken = LEAST_SOURCE_SIZE + LEAST_NODE_SIZE + LEAST_STATION_SIZE
