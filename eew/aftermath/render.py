@@ -123,7 +123,7 @@ class Page:
         if site.station is None:
             return Cell(more=area)
         text = self._shindo(site.station_shindo) if site.station_shindo else self._say("silent")
-        station = f"{site.station} {site.station_km or 0:.0f} km"
+        station = f"{site.station}, {site.station_km or 0:.1f} km"
         return Cell(text, " · ".join(filter(None, (station, area))), site.station_shindo)
 
     def _forecast(self, site: Inspection) -> Cell:

@@ -1,5 +1,6 @@
 // From what the page knows to what it shows. The server has decided the stages; this only puts them in order.
 
+import { isMapped } from "./aftermath/model.js";
 import { rank } from "./shindo.js";
 import { state } from "./state.js";
 
@@ -54,7 +55,8 @@ function live(pinned, now) {
   const alert = state.status?.alert;
   const alertRow = alert && unpack(alert.row);
   const leading = alertRow && (pinned ?? alertRow.site) === alertRow.site ? alert.event : null;
-  const events = (state.status?.events ?? []).map((event) => {
+  const going = (state.status?.events ?? []).filter((event) => event.held || !isMapped(event));
+  const events = going.map((event) => {
     const rows = asActedOn(event, state.rows.get(event.id) ?? NO_ROWS);
     const row = event.id === leading ? alertRow : pinned === null ? rows[0] : find(rows, pinned);
     return { event, rows, row: row ?? null };

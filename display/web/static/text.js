@@ -145,6 +145,7 @@ const WORDS = {
   kind_feed: ["受信回線", "Feed"],
   kind_forward: ["転送", "Forward"],
   kind_clock: ["時刻", "Clock"],
+  kind_aftermath: ["地震後の情報", "After-quake products"],
   kind_journal: ["記録", "Journal"],
   kind_program: ["外部プログラム", "Program"],
   kind_products: ["地震後の情報", "Products"],

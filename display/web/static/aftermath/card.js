@@ -74,7 +74,8 @@ function inspection({ site, shindo, basis, forecast_shindo, lg_class, alert_leve
     lg_class && t("swayClass", lg_class),
     alert_level && t("slopeLevel", alert_level),
   ];
-  return line(badge(shindo ?? null), site, more.filter(Boolean).join(" · "));
+  const unbroken = more.flatMap((words) => (words ? [words.replaceAll(" ", "\u00a0")] : []));
+  return line(badge(shindo ?? null), site, unbroken.join("\u00a0· "));
 }
 
 /** @param {Outcome} outcome */

@@ -114,10 +114,9 @@ export function outcomes() {
     draw({ ctx, view, rem, style }, scene) {
       const shown = onShow(scene);
       if (!shown) return;
-      ctx.font = `700 ${0.9 * rem}px ${style("font")}`;
+      ctx.font = `700 ${0.85 * rem}px ${style("font")}`;
       ctx.textAlign = "center";
       ctx.textBaseline = "middle";
-      ctx.lineWidth = 0.12 * rem;
       const { lat = null, lon = null } = shown.subject.event ?? {};
       if (lat !== null && lon !== null) cross(ctx, view.point({ lat, lon }), rem, style);
       ctx.lineWidth = 0.12 * rem;
@@ -125,15 +124,14 @@ export function outcomes() {
       for (const site of [...shown.sites].reverse()) {
         const [place, badge] = [state.sites.get(site.site), badgeOf(site, shown.layer, style)];
         if (!place || !badge) continue;
-        // Above the site, so that its name and its own cell can still be seen.
         const [x, y] = view.point(place);
         ctx.beginPath();
-        ctx.roundRect(x - rem, y - 2.1 * rem, 2 * rem, 1.4 * rem, 0.3 * rem);
+        ctx.roundRect(x - 0.8 * rem, y - 0.6 * rem, 1.6 * rem, 1.2 * rem, 0.3 * rem);
         ctx.fillStyle = badge[1];
         ctx.fill();
         ctx.stroke();
         ctx.fillStyle = badge[2];
-        ctx.fillText(badge[0], x, y - 1.35 * rem);
+        ctx.fillText(badge[0], x, y + 0.05 * rem);
       }
     },
   };

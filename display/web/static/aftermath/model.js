@@ -6,7 +6,7 @@ import { request } from "../operator.js";
 import { rank } from "../shindo.js";
 import { state, update } from "../state.js";
 
-/** @import {Language, Place, Scene, Shindo} from "../types.js" */
+/** @import {EventView, Language, Place, Scene, Shindo} from "../types.js" */
 
 /** @typedef {"normal" | "drill" | "test"} Reality */
 /** @typedef {{value: string | number | null, colour: string, label: string, label_ja: string}} Key */
@@ -129,6 +129,13 @@ function automatic() {
   );
   return real.sort((a, b) => worst(b) - worst(a))[0] ?? risk ?? newest;
 }
+
+/** Whether JMA's map of this event has come, so that its shaking is over. @param {EventView} view */
+export const isMapped = ({ quake }) =>
+  known.subjects.some(
+    ({ key, layers }) =>
+      key === `${quake.status ?? "normal"}:${quake.event_id}` && layers[0]?.kind === "intensity_map",
+  );
 
 /** Nothing while a quake is on the screen. @param {Scene} scene */
 export function onShow({ mood }) {

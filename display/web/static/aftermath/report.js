@@ -1,7 +1,7 @@
 // An event's report, in a dialog and not on a page of its own: an alarm must be able to take the screen back.
 
 import { byId, typed } from "../dom.js";
-import { state } from "../state.js";
+import { state, update } from "../state.js";
 
 const dialog = typed("report-dialog", HTMLDialogElement);
 byId("print-report").addEventListener("click", () => print());
@@ -13,10 +13,10 @@ export async function openReport({ event_id, status }) {
   const response = await fetch(url(""));
   if (!response.ok) throw new Error((await response.json()).error);
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
-  if (state.status?.events.length) return; // a live one has come meanwhile
   byId("report").replaceChildren(...page.body.childNodes);
   typed("report-csv", HTMLAnchorElement).href = url(".csv");
   dialog.showModal();
+  update(); // which closes it again if a quake has come meanwhile
 }
 
 /** @returns {import("../types.js").Panel} */
