@@ -51,7 +51,7 @@ class Rule(Struct, frozen=True, kw_only=True):
     def level(self, state: SiteState) -> Level:
         own = likely = state.peak
         if own is not None and self.probability and state.row.sigma:
-            likely = own - _quantile(self.probability) * state.row.sigma
+            likely = own - (state.row.margin or 0.0) - _quantile(self.probability) * state.row.sigma
         others = (state.relayed_peak, state.doubtful_peak if self.low_confidence else None)
         return Level(self._stage(_rank(likely, *others), state.warned), _rank(own, *others))
 

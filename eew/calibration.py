@@ -46,11 +46,8 @@ def calibrate(
         if result.reason or result.intensity[0] < LEAST_FORECAST:
             skipped[index] = result.reason or "weak"
             continue
-        middle = (
-            result.intensity if result.sigma is None else (result.intensity_low + result.intensity_high) / 2
-        )
-        errors.append(record.intensity - middle[0])
-        margins.append(result.intensity[0] - middle[0])
+        errors.append(record.intensity - result.median[0])
+        margins.append(result.intensity[0] - result.median[0])
     if not errors:
         raise InputError(
             f"no record for which `{model}` forecasts an intensity of {LEAST_FORECAST:g} or more"

@@ -46,8 +46,13 @@ class Forecast(Struct, frozen=True, kw_only=True, eq=False):
     sigma: Floats | None = None  #: Standard deviation of the intensity, in `calibrated`.
     reason: str | None = None  #: Why there is no intensity: `unknown_magnitude`, `unknown_depth` or `deep`.
 
+    @property
+    def median(self) -> Floats:
+        """The intensity without the safety margin of `calibrated`."""
+        return self.intensity if self.sigma is None else (self.intensity_low + self.intensity_high) / 2
+
     def probability(self, shindo: Shindo | str) -> Floats:
-        """The chance of this class or more: Φ((intensity - its lower limit) / sigma). NaN without `sigma`."""
+        """The chance of this class or more: Φ((median - its lower limit) / sigma). NaN without `sigma`."""
         try:
             limit = Shindo(str(shindo)).lower
         except ValueError:
@@ -55,7 +60,7 @@ class Forecast(Struct, frozen=True, kw_only=True, eq=False):
             raise InputError(f"unknown intensity class {shindo!r}; allowed: {allowed}") from None
         if self.sigma is None:
             return np.full(len(self.intensity), np.nan)
-        chance: Floats = 0.5 * _erfc((limit - self.intensity) / (self.sigma * math.sqrt(2)))
+        chance: Floats = 0.5 * _erfc((limit - self.median) / (self.sigma * math.sqrt(2)))
         return chance
 
 

@@ -90,9 +90,8 @@ class SiteRow(Struct, frozen=True, array_like=True, gc=False):
     area: AreaValue | None = None
     relayed_peak: float | None = None  #: The highest area or PLUM value that has decided so far.
     doubtful_peak: float | None = None  #: The highest value of low-confidence reports, which the others omit.
-    sigma: Annotated[float, Meta(ge=0, le=10)] | None = (
-        None  #: Of the own forecast, where the model gives one.
-    )
+    sigma: Annotated[float, Meta(ge=0, le=10)] | None = None  #: Of the own forecast, in `calibrated`.
+    margin: float | None = None  #: The safety margin within it, which a probability leaves out.
 
 
 class RosterRow(Struct, frozen=True, array_like=True, gc=False):

@@ -146,7 +146,7 @@ def _reliability(ours: Calibrated, seen: Floats) -> Iterator[str]:
     yield "|---" * (1 + len(bands)) + "|"
     for shindo in (Shindo.THREE, Shindo.FOUR, Shindo.FIVE_LOWER):
         chance, reached = (
-            special.ndtr((ours.intensity - shindo.lower) / ours.sigma),
+            special.ndtr(((ours.low + ours.high) / 2 - shindo.lower) / ours.sigma),
             ranks(seen) >= shindo.rank,
         )
         outcomes = (reached[(chance > low) & (chance <= high)] for low, high in bands)

@@ -115,7 +115,7 @@ class Event:
             "doubtful_peak": self.doubtful_peak,
         }
         if own.sigma is not None:
-            numbers["sigma"] = own.sigma
+            numbers |= {"sigma": own.sigma, "margin": own.intensity - own.median}
         table = np.empty((len(_COLUMNS), len(self.warned)), dtype=object)
         table[[_COLUMNS[name] for name in numbers]] = np.array(list(numbers.values())).round(2)
         table[_COLUMNS["site"]] = self._assessor.names

@@ -11,6 +11,7 @@ from eew import settings
 from eew.assess import ALL_MODELS, Assessor
 from eew.ground import TYPICAL_ARV600
 from eew.report import Report
+from eew.shindo import Shindo
 from eew.site import AnySite, SiteList
 from sakibure import products
 from sakibure.commands.decode import Files
@@ -125,6 +126,7 @@ def _lines(report: Report, assessor: Assessor, latency_s: float) -> Iterator[dic
         "s_travel_s": own.s_travel_s,
         "grace_s": assessment.arrival_s - latency_s,
     }
+    chances = {} if own.sigma is None else {str(c): own.probability(c).tolist() for c in list(Shindo)[1:]}
     numbers = np.array(list(columns.values())).T
     head = {
         "kind": "eew",
@@ -137,6 +139,7 @@ def _lines(report: Report, assessor: Assessor, latency_s: float) -> Iterator[dic
             **head,
             "site": site.name,
             **values,
+            "probability": {label: column[index] for label, column in chances.items()} or None,
             "shindo": shindo[index],
             "basis": basis[index],
             "reason": assessment.reason or ("beyond_table" if values["s_travel_s"] is None else None),

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from eew import Sites, Source, forecast
 from tests import telegrams
 from tests.telegrams import OSAKA, TOKYO
 from tests.timeline import EPOCH, Timeline
@@ -104,7 +105,14 @@ def test_a_probability_triggers_earlier_than_the_best_estimate():
 
     wary, usual, sure = (sum(stages(probability=p)) for p in (0.1, None, 0.9))
     assert wary > usual > sure
-    assert stages(probability=0.5) == stages()
+
+
+@pytest.mark.parametrize(("more", "stage"), [(-0.02, "alarm"), (0.02, "caution")])
+def test_the_probability_that_triggers_is_the_one_that_the_model_states(more, stage):
+    source = Source(**telegrams.NEAR, depth_km=10, magnitude=7.0)
+    [stated] = forecast(source, Sites([34.69], [135.5], [2.281392]), "calibrated").probability("5-")
+    t = Timeline(translator={"model": "calibrated"}, probability=stated + more).report(1, magnitude=7.0)
+    assert str(t.demand.stage) == stage
 
 
 def test_a_rise_acts_again_and_a_fall_or_repeat_does_not():

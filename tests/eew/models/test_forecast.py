@@ -100,11 +100,13 @@ def test_correction_is_added(model):
     assert model == "classic" or np.diff(result.intensity_low)[0] == approx(0.3)
 
 
-def test_probability_follows_from_intensity_and_sigma():
+def test_probability_agrees_with_the_80_percent_range():
     result = forecast(QUAKE, sites_at([10, 60, 300]), "calibrated")
-    expected = [1 - NormalDist(*each).cdf(4.5) for each in zip(result.intensity, result.sigma, strict=True)]
-    assert_allclose(result.probability(Shindo.FIVE_LOWER), expected, atol=1e-12)
-    assert_allclose(result.probability("5弱"), expected, atol=1e-12)
+    ranges = zip(result.intensity_low, result.intensity_high, strict=True)
+    spreads = [NormalDist((a + b) / 2, (b - a) / 2 / NormalDist().inv_cdf(0.9)) for a, b in ranges]
+    expected = [1 - spread.cdf(4.5) for spread in spreads]
+    assert_allclose(result.probability(Shindo.FIVE_LOWER), expected, atol=1e-4)
+    assert_allclose(result.probability("5弱"), expected, atol=1e-4)
     assert np.isnan(forecast(QUAKE, sites_at([10]), "jma").probability("4")).all()
     with pytest.raises(InputError, match="allowed: 0, 1"):
         result.probability("5")
