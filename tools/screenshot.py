@@ -54,7 +54,7 @@ async def go_further(scene: str, booth: Booth, page: Any) -> None:
 async def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("output", type=Path, help="a PNG file, or a folder")
-    parser.add_argument("--scene", nargs="+", default=["alarm"], choices=[*STAGED, *FURTHER, "all"])
+    parser.add_argument("--scene", nargs="+", default=["drill"], choices=[*STAGED, *FURTHER, "all"])
     parser.add_argument("--size", nargs="+", default=["1920x1080"])
     parser.add_argument("--lang", nargs="+", default=["ja"], choices=["ja", "en"])
     parser.add_argument("--theme", nargs="+", default=["dark"], choices=["dark", "light"])
