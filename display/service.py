@@ -86,6 +86,11 @@ class Display(asyncio.DatagramProtocol):
     def alive(self) -> bool:
         return self._ticker is not None and not self._ticker.done()
 
+    @property
+    def testing(self) -> bool:
+        """Whether the operator's lamp and sound test is running."""
+        return self.clock().monotonic_s < self._testing_until
+
     async def reload(self, config: DisplayConfig) -> None:
         """Outputs whose settings are unchanged carry on untouched."""
         wanted = config.named_outputs()

@@ -82,15 +82,12 @@ class Publisher:
         now = self._display.clock().monotonic_s
         shown, demand = self.shown(now), self.watch.demand(now)
         self._browsers.publish("status", encode(self._status(shown, demand)))
-        self._announce(replace(demand, testing=self._is_testing()), now)
+        self._announce(replace(demand, testing=self._display.testing), now)
         self.recent.follow(now)
         if self._listed != (self.recent.version, shown):
             self._listed = (self.recent.version, shown)
             events = self.recent.summaries(but={id_of(event.key) for event in shown})
             self._browsers.publish("recent", encode({"type": "recent", "events": events}))
-
-    def _is_testing(self) -> bool:
-        return any(runner.demand and runner.demand.testing for runner in self._display.runners.values())
 
     def _announce(self, demand: Demand, now: float) -> None:
         for language, announcer in self._announcers.items():

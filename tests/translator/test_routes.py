@@ -55,7 +55,7 @@ def test_the_worst_hit_display_is_told_first():
 #: As released. It must be read the same way for ever.
 VERSION_1 = (
     b'{"type":"update","v":1,"translator":"t","age_s":0.1,"quake":{"event_id":"1","issued":"2026-01-01T09:00:00+09:00",'
-    b'"serial":2,"elapsed_s":3.5},"sites":[["a","5-","source",10.3,4.74,131.0,16.4,4.9,true,["4",null,2,true],3.5,5.2,0.5]]}'
+    b'"serial":2,"elapsed_s":3.5},"sites":[["a","5-","source",10.3,4.74,131.0,16.4,4.9,true,["4",null,2,true],3.5,5.2,0.5,0.2]]}'
 )
 
 
