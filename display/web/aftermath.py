@@ -135,7 +135,7 @@ class Aftermath:
 
     async def _outcome(self, request: web.Request) -> web.Response:
         sites = (await self._build(request)).sites[:MARKED_SITES]
-        keys = ("site", "shindo", "basis", "forecast_shindo", "lg_class", "alert_level")
+        keys = ("site", "shindo", "basis", "off_map", "forecast_shindo", "lg_class", "alert_level")
         return json_response([{key: getattr(site, key) for key in keys} for site in sites])
 
     async def _build(self, request: web.Request) -> EventReport:

@@ -57,7 +57,9 @@ class Inspection(Struct, frozen=True, kw_only=True):
         upstairs = _LONG_PERIOD_AS.get(self.building_class or 0, -9)
         if self.building_class is None and (self.lg_class or 0) >= 3:
             upstairs = _ANY_BUILDING_AS
-        return max(shaking, upstairs, _LANDSLIDE_AS.get(self.alert_level or 0, -9)), shaking
+        # Rain alone is no reason to inspect for a quake.
+        slope = _LANDSLIDE_AS.get(self.alert_level or 0, -9) if shaking >= Shindo.FOUR.lower else -9
+        return max(shaking, upstairs, slope), shaking
 
 
 class Deed(Struct, frozen=True):

@@ -163,6 +163,7 @@ def test_the_order_of_inspection(cancelled, order):
         sheet("VXSE53", "estimate", calm=2.0, mapped=4.0, coast=4.6, tower=3.0),
         sheet("IXAC41", "map", calm=None, mapped=5.2, coast=None, tower=None),
         Sheet(cover("VXSE62"), [Finding(site="tower", lg_class=4, building_class=4, period_s=5.0)]),
+        Sheet(cover("Jdosha"), [Finding(site="calm", alert_level=5)]),
     ]
     if cancelled:
         sheets.append(Sheet(cover("IXAC41", 9, quake=Quake(time=NOON), cancelled=True), []))

@@ -242,6 +242,7 @@ const WORDS = {
   outcome_map: ["気象庁の推計", "JMA's map"],
   outcome_estimate: ["独自の推定", "our estimate"],
   outcome_area: ["地域の最大", "area's highest"],
+  offMap: ["3.5未満または海域", "below 3.5 or sea"],
   wasForecast: ["予測{0}", "forecast {0}"],
   swayClass: ["長周期 階級{0}", "long period {0}"],
   slopeLevel: ["土砂 レベル{0}相当", "landslide level {0}"],

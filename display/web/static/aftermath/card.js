@@ -67,9 +67,9 @@ const button = ({ kind }, pressed) =>
   h("button", { type: "button", value: kind, "aria-pressed": String(pressed) }, t(`layer_${kind}`));
 
 /** @param {Outcome} outcome */
-function inspection({ site, shindo, basis, forecast_shindo, lg_class, alert_level }) {
+function inspection({ site, shindo, basis, off_map, forecast_shindo, lg_class, alert_level }) {
   const more = [
-    basis && t(`outcome_${basis}`),
+    basis ? t(`outcome_${basis}`) : off_map && t("offMap"),
     forecast_shindo && t("wasForecast", label(forecast_shindo)),
     lg_class && t("swayClass", lg_class),
     alert_level && t("slopeLevel", alert_level),

@@ -126,12 +126,12 @@ export function outcomes() {
         if (!place || !badge) continue;
         const [x, y] = view.point(place);
         ctx.beginPath();
-        ctx.roundRect(x - 0.8 * rem, y - 0.6 * rem, 1.6 * rem, 1.2 * rem, 0.3 * rem);
+        ctx.roundRect(x - 1.2 * rem, y - 0.6 * rem, 1.6 * rem, 1.2 * rem, 0.3 * rem);
         ctx.fillStyle = badge[1];
         ctx.fill();
         ctx.stroke();
         ctx.fillStyle = badge[2];
-        ctx.fillText(badge[0], x, y + 0.05 * rem);
+        ctx.fillText(badge[0], x - 0.4 * rem, y + 0.05 * rem);
       }
     },
   };

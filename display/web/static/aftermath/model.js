@@ -45,6 +45,7 @@ import { state, update } from "../state.js";
  * @property {string} site
  * @property {Shindo | null} [shindo]
  * @property {"map" | "estimate" | "area" | null} [basis]
+ * @property {boolean} [off_map]
  * @property {Shindo | null} [forecast_shindo]
  * @property {number | null} [lg_class]
  * @property {number | null} alert_level
