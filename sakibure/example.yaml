@@ -23,6 +23,7 @@ translator:
   latency_s: 0.5              # from JMA's issue to this machine
   clock: auto                 # trusted, untrusted
   journal: journal.sqlite
+  # aftermath: {folder: inbox}   # JMA's products after a quake (docs/aftermath.md)
 
 display:
   listen: 127.0.0.1:8741

@@ -42,7 +42,7 @@ class ForwardConfig(Struct, frozen=True, kw_only=True):
         if (self.to is None) == (self.broker is None):
             raise InputError("needs either `to` or `broker`")
         if self.broker and importlib.util.find_spec("aiomqtt") is None:
-            raise InputError("needs aiomqtt; install it with: pip install 'sakibure[mqtt]'")
+            raise InputError("needs aiomqtt; in Sakibure's folder, run: pip install '.[mqtt]'")
 
     def __str__(self) -> str:
         return str(self.broker.address if self.broker else self.to)

@@ -75,4 +75,4 @@ class OutputConfig(Rule, frozen=True, kw_only=True, tag_field="type"):
 
 def require_extra(module: str, extra: str) -> None:
     if importlib.util.find_spec(module) is None:
-        raise InputError(f"needs {module}; install it with: pip install 'sakibure[{extra}]'")
+        raise InputError(f"needs {module}; in Sakibure's folder, run: pip install '.[{extra}]'")

@@ -33,7 +33,7 @@ class SoundConfig(OutputConfig, frozen=True, kw_only=True, tag="sound"):
             if self.device:
                 raise InputError("simpleaudio plays only on the default device; leave out device or backend")
             if importlib.util.find_spec("simpleaudio") is None:
-                raise InputError("simpleaudio is not installed; install sakibure[simpleaudio]")
+                raise InputError("needs simpleaudio; in Sakibure's folder, run: pip install '.[simpleaudio]'")
 
     def create(self) -> "Sound":
         return Sound(self)

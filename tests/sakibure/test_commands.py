@@ -146,7 +146,7 @@ def test_wrong_usage_is_exit_2(arguments):
         ("display: {hold_s: 1}\ndisplay: {}", "line 2: display is given twice"),
         ("display:\n\thold_s: 1", "line 2: not valid YAML"),
         ("display: " + "[" * 50, "nested more than"),
-        ("display: {outputs: [{type: lcus, port: /a}, {type: lcus, port: /a}]}", "the same contact"),
+        ("display: {outputs: [{type: lcus, device: /a}, {type: lcus, device: /a}]}", "the same contact"),
         ("translator: {}", "sites: missing"),
         (SITE + "translator: {model: best}", "translator.model: 'best' is not known; allowed: "),
         (SITE + "translator: {listen: 192.0.2.1:8740}", "needs an `allow` list or a `key`"),

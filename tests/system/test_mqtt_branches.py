@@ -308,5 +308,5 @@ def test_bad_settings_are_refused(kind, settings, words):
 @pytest.mark.parametrize(("kind", "key"), [(TranslatorConfig, "forward"), (DisplayConfig, "subscribe")])
 def test_a_missing_extra_is_named(kind, key, monkeypatch):
     monkeypatch.setitem(sys.modules, "aiomqtt", None)
-    with pytest.raises(InputError, match=r"pip install 'sakibure\[mqtt\]'"):
+    with pytest.raises(InputError, match=r"pip install '\.\[mqtt\]'"):
         convert({key: [{"broker": "127.0.0.1"}]}, kind)

@@ -43,7 +43,7 @@ def test_bad_settings(settings, cause):
 @pytest.mark.parametrize(("settings", "module"), [(MODBUS, "pymodbus"), (MQTT, "aiomqtt")])
 def test_a_missing_extra_is_named(monkeypatch, settings, module):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=rf"needs {module}.*sakibure\[{settings['type']}\]"):
+    with pytest.raises(InputError, match=rf"needs {module}.*pip install .\.\[{settings['type']}\]"):
         config(**settings)
 
 
