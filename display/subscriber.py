@@ -1,64 +1,46 @@
-"""A branch's way to its translators: their datagrams, through an MQTT broker.
-
-TOPIC/all           heartbeats and cancels
-TOPIC/sites/NAME    one site's rows
-"""
+"""A branch's way to its translators: their datagrams, through an MQTT broker."""
 
 import asyncio
 import contextlib
 import importlib
-import logging
-import random
-import re
-import secrets
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
-from urllib.parse import quote
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from msgspec import Meta, Struct
+from msgspec import Struct
 
-from display.outputs.base import require_extra
 from display.status import LOST_S
 from eew import wire
-from eew.broker import Broker
+from eew.branches import DEFAULT_TOPIC, FAREWELL_S, REPLY_S, Backoff, Topic, common_topic, site_filters
+from eew.broker import Broker, describe_failure
 from eew.clock import Now
-from eew.errors import describe
+from eew.extras import require_extra
 from eew.health import Check, State
 from eew.network import Name
 
 if TYPE_CHECKING:
     import aiomqtt
 
-Topic = Annotated[str, Meta(max_length=200, pattern=r"^[\w.-]+(?:/[\w.-]+)*\Z")]
 Receive = Callable[[bytes, None], wire.AnyMessage | None]
 
-REPLY_S = 3.0
-FAREWELL_S = 0.2
-KEEPALIVE_S = 5
-FIRST_RETRY_S, LONGEST_RETRY_S = 0.25, 2.0
 #: A broker may take this long to connect, or to come back, before it is a fault.
 GRACE_S = 2.0
 #: A translator goes through its list of sites at least this fast.
 ROSTER_ROWS_A_SECOND = 50
 MAX_WAITING = 20_000
 
-# Failures are shown as the broker's fault; the libraries would repeat them at every attempt.
-_quiet = logging.Logger(__name__, logging.CRITICAL)
-
 
 class SubscribeConfig(Struct, frozen=True, kw_only=True):
     shorthand: ClassVar[str] = "broker"
 
     broker: Broker
-    topic: Topic = "sakibure/eew"
+    topic: Topic = DEFAULT_TOPIC
     sites: tuple[Name, ...] = ()  #: Empty: every site.
 
     def __post_init__(self) -> None:
         require_extra("aiomqtt", "mqtt")
 
     def topics(self) -> list[str]:
-        names = [re.sub(r"[^\w.-]+", lambda match: quote(match[0], safe=""), site) for site in self.sites]
-        return [f"{self.topic}/sites/{name}" for name in names or ["+"]] + [f"{self.topic}/all"]
+        return [*site_filters(self.topic, self.sites), common_topic(self.topic)]
 
 
 class Subscriber:
@@ -104,26 +86,20 @@ class Subscriber:
         options = await asyncio.to_thread(self._load)
         import aiomqtt
 
-        pause_s = FIRST_RETRY_S
+        backoff = Backoff()
         while True:
             began = self._clock().monotonic_s
             try:
                 await self._one_connection(aiomqtt.Client(**options))
             except (aiomqtt.MqttError, OSError, ValueError) as error:
-                self._lost(_cause(error))
-            steady = self._clock().monotonic_s - began > KEEPALIVE_S
-            pause_s = FIRST_RETRY_S if steady else min(2 * pause_s, LONGEST_RETRY_S)
-            await asyncio.sleep(pause_s * random.uniform(0.5, 1.0))
+                self._lost(describe_failure(error))
+            await asyncio.sleep(backoff.pause_s(self._clock().monotonic_s - began))
 
     def _load(self) -> dict[str, Any]:
         importlib.import_module("aiomqtt")
-        return self.config.broker.client_options() | {
-            "identifier": f"sakibure{secrets.token_hex(6)}",
+        return self.config.broker.service_options(REPLY_S) | {
             "clean_session": True,  # the broker keeps nothing for us while we are away
-            "keepalive": KEEPALIVE_S,
-            "timeout": REPLY_S,
             "max_queued_incoming_messages": MAX_WAITING,
-            "logger": _quiet,
         }
 
     async def _one_connection(self, client: "aiomqtt.Client") -> None:
@@ -166,12 +142,3 @@ async def _hang_up(client: "aiomqtt.Client") -> None:
             await client.__aexit__(None, None, None)
             async for _ in client.messages:  # fetches the cause, which asyncio would log as unheeded
                 pass
-
-
-def _cause(error: Exception) -> str:
-    text = describe(error)
-    if "timed out" in text:
-        return "no answer in time"
-    if text.startswith("Disconnected"):
-        return "the connection was lost"
-    return text.rpartition("] ")[2]  # without `[Errno 111]` or `[code:135]`

@@ -1,15 +1,20 @@
 """Where an MQTT broker is and how to log in to it, as settings. Nothing here opens a socket."""
 
+import logging
+import secrets
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
-from eew.errors import InputError
+from eew.errors import InputError, describe
 from eew.network import Address, Port, Secret
+from eew.tls import tls_context
 
-if TYPE_CHECKING:
-    import ssl
+KEEPALIVE_S = 5
+
+# Failures are shown as the connection's fault; the libraries would repeat them at every attempt.
+_quiet = logging.Logger(__name__, logging.CRITICAL)
 
 
 class Broker(Struct, frozen=True, kw_only=True):
@@ -44,14 +49,21 @@ class Broker(Struct, frozen=True, kw_only=True):
             "tls_context": tls_context(self.ca_file) if self.tls else None,
         }
 
+    def service_options(self, reply_s: float) -> dict[str, Any]:
+        """`client_options` for a connection that a service keeps up, and whose failures it reports itself."""
+        return self.client_options() | {
+            "identifier": f"sakibure{secrets.token_hex(6)}",
+            "keepalive": KEEPALIVE_S,
+            "timeout": reply_s,
+            "logger": _quiet,
+        }
 
-def tls_context(ca_file: Path | None) -> "ssl.SSLContext":
-    """For a client that verifies the server's certificate and name."""
-    import ssl
 
-    try:
-        return ssl.create_default_context(cafile=ca_file)
-    except ssl.SSLError:
-        raise InputError(f"{ca_file}: holds no PEM certificate") from None
-    except OSError as error:
-        raise InputError(f"{ca_file}: {error.strerror}") from None
+def describe_failure(error: Exception) -> str:
+    """An error of the MQTT client, for an operator."""
+    text = describe(error)
+    if "timed out" in text:
+        return "no answer in time"
+    if text.startswith("Disconnected") or "Could not publish" in text:
+        return "the connection was lost"
+    return text.rpartition("] ")[2]  # without `[Errno 111]` or `[code:135]`

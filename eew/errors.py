@@ -1,5 +1,8 @@
 """What is raised for bad input. Any other exception is a bug in Sakibure."""
 
+import contextlib
+from collections.abc import Iterator
+
 
 class InputError(ValueError):
     """A file, setting or argument cannot be used. The message names the cause, one problem a line."""
@@ -16,3 +19,12 @@ def describe(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return error.strerror
     return str(error) or type(error).__name__
+
+
+@contextlib.contextmanager
+def naming(where: object) -> Iterator[None]:
+    """Put `where` before each line of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError("\n".join(f"{where}: {line}" for line in str(error).splitlines())) from None

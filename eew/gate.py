@@ -51,6 +51,12 @@ class Sealer:
         return b"%s%s %s" % (MAGIC, _mac(key, signed), signed)
 
 
+def unseal(datagram: bytes) -> tuple[bytes, int]:
+    """The payload and the seal's time, unchecked: only for a datagram that this process sealed."""
+    seal, _, payload = datagram.partition(b"\n")
+    return payload, int(seal.split()[-1])
+
+
 class Gate:
     def __init__(
         self, allow: Sequence[Network] = (), key: Secret | None = None, marks: dict[str, int] | None = None

@@ -11,7 +11,7 @@ from typing import Annotated, NamedTuple, Self
 
 from msgspec import Meta, Struct
 
-from eew.errors import InputError
+from eew.errors import InputError, naming
 from eew.settings import as_text
 from eew.text import decode_text, read_bytes
 
@@ -95,10 +95,8 @@ class Secret(Struct, frozen=True):
 
     @classmethod
     def from_file(cls, path: Path) -> Self:
-        try:
+        with naming(path):
             secret = decode_text(read_bytes(path, 8192)).strip()
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
         if not secret:
             raise InputError(f"{path}: is empty")
         return cls(secret)

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from display.service import Display
-from eew.errors import InputError
+from eew.errors import InputError, naming
 from eew.ground import TYPICAL_ARV600
 from eew.records import Ledger
 from sakibure.clock import SystemClock
-from sakibure.config import Config, naming
+from sakibure.config import Config
 from sakibure.ledger import ServiceLedger
 from sakibure.log import Log
 from translator.plan import Plan

@@ -1,7 +1,7 @@
 """The config file: `sites`, `translator` and `display`."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from display.config import DisplayConfig
 from eew import settings
-from eew.errors import InputError
+from eew.errors import InputError, naming
 from eew.site import Site, SiteList
 from eew.text import read_bytes
 from sakibure.jshis import fill_ground
@@ -73,15 +73,6 @@ def load(
 def load_site_file(path: Path) -> list[Site]:
     with naming(path), progress(f"Reading {path.name}") as advance:
         return read_sites(path, advance)
-
-
-@contextlib.contextmanager
-def naming(where: object) -> Iterator[None]:
-    """Put `where` before each line of an `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError("\n".join(f"{where}: {line}" for line in str(error).splitlines())) from None
 
 
 class _Reader:

@@ -14,7 +14,7 @@ from typing import IO
 import numpy as np
 from msgspec.structs import asdict, replace
 
-from eew.errors import InputError, describe
+from eew.errors import InputError, describe, naming
 from eew.ground import ARV_RANGE
 from eew.mesh import Ints, mesh_code_250m
 from eew.site import Site
@@ -44,11 +44,12 @@ def fill_ground(sites: Sequence[Site], path: Path, progress: Progress | None = N
     lacking = [index for index, site in enumerate(sites) if site.ground is None]
     codes = mesh_code_250m([sites[i].lat for i in lacking], [sites[i].lon for i in lacking])
     search = _Search(np.unique(codes))
-    with _naming(None):
+    with _reading():
         files = _files(path, set((codes // 1_000_000).tolist()))
         total, done = sum(file.stat().st_size for file in files), 0
     for file in files:
-        with _naming(None if file == path else file.name), file.open("rb") as raw:
+        named = contextlib.nullcontext() if file == path else naming(file.name)
+        with named, _reading(), file.open("rb") as raw:
             for stream in _streams(raw):
                 for _ in search.read(stream):
                     if progress:
@@ -62,14 +63,13 @@ def fill_ground(sites: Sequence[Site], path: Path, progress: Progress | None = N
 
 
 @contextlib.contextmanager
-def _naming(name: str | None) -> Iterator[None]:
-    prefix = f"{name}: " if name else ""
+def _reading() -> Iterator[None]:
     try:
         yield
-    except (InputError, OSError) as error:
-        raise InputError(prefix + describe(error)) from None
+    except OSError as error:
+        raise InputError(describe(error)) from None
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(f"{prefix}cannot be unpacked ({describe(error)}); download it again") from None
+        raise InputError(f"cannot be unpacked ({describe(error)}); download it again") from None
 
 
 def _files(path: Path, first_meshes: set[int]) -> list[Path]:
@@ -137,7 +137,7 @@ class _Search:
             to_read = ~is_row | (nearest == codes)
             to_read[np.flatnonzero(is_row)[:1]] = True  # a sample, which shows a file of another kind
             for index in np.flatnonzero(to_read).tolist():
-                with _naming(f"line {lines_before + index + 1}"):
+                with naming(f"line {lines_before + index + 1}"):
                     self._read_line(block[starts[index] : starts[index + 1] - 1])
             lines_before += len(codes)
             has_rows |= bool(is_row.any())

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from eew.clock import Now
-from eew.errors import InputError
+from eew.errors import InputError, naming
 from eew.records import Kind
-from sakibure.config import Config, naming
+from sakibure.config import Config
 from translator.intake import PART, PRODUCT
 from translator.journal import Entry, Journal
 

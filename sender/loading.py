@@ -8,7 +8,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from eew.errors import DecodeError, InputError, describe
+from eew.errors import DecodeError, InputError, describe, naming
 from eew.formats import MAX_FILE_BYTES, NotEew, decode, split_messages
 from eew.settings import suggest
 from eew.text import read_bytes
@@ -45,10 +45,8 @@ def load(what: str, *, as_is: bool = False) -> Scenario:
     except OSError as error:
         raise InputError(f"{what}: {describe(error)}") from None
     if files == [path] and path.suffix.lower() in _YAML:
-        try:
+        with naming(path):
             return read_script(read_bytes(path, MAX_FILE_BYTES), path.stem)
-        except InputError as error:
-            raise _naming(path, error) from None
 
     steps = [step for file in files for step in _steps(file, as_is)]
     if not any(step.report or as_is for step in steps):
@@ -75,18 +73,17 @@ def _files_in(folder: Path) -> list[Path]:
 
 def _steps(path: Path, as_is: bool) -> list[Step]:
     now = datetime.now(UTC)
-    try:
+    with naming(path):
         messages = split_messages(read_bytes(path, MAX_FILE_BYTES))
-    except InputError as error:
-        raise _naming(path, error) from None
     steps = []
     for number, data in enumerate(messages, 1):
-        try:
-            report = decode(data, now)
-        except DecodeError as error:
-            if not (as_is or isinstance(error, NotEew)):
-                raise _naming(f"{path}: message {number}" if len(messages) > 1 else path, error) from None
-            report = None
+        with naming(f"{path}: message {number}" if len(messages) > 1 else path):
+            try:
+                report = decode(data, now)
+            except DecodeError as error:
+                if not (as_is or isinstance(error, NotEew)):
+                    raise
+                report = None
         steps.append(Step(0, data, report))
     return steps
 
@@ -104,7 +101,3 @@ def _spaced(steps: list[Step]) -> Iterator[Step]:
         offset_s += issued - before if issued - before <= MAX_GAP_S else SHORT_GAP_S
         before = issued
         yield replace(step, offset_s=offset_s)
-
-
-def _naming(where: object, error: InputError) -> InputError:
-    return InputError("\n".join(f"{where}: {line}" for line in str(error).splitlines()))

@@ -1,6 +1,5 @@
 """The `translator` section of the config file."""
 
-import importlib.util
 import shutil
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Self
@@ -9,8 +8,10 @@ from msgspec import Meta, Struct
 from msgspec.structs import force_setattr
 
 from eew.assess import Assessor, Distance
+from eew.branches import DEFAULT_TOPIC, Topic
 from eew.broker import Broker
 from eew.errors import InputError
+from eew.extras import require_extra
 from eew.gate import require_strong
 from eew.network import Address, Name, Network, Secret
 from eew.settings import as_text, by_name
@@ -24,7 +25,6 @@ from translator.feeds.base import FeedConfig, HeartbeatSeconds
 from translator.feeds.udp import UdpConfig
 
 ClockMode = Literal["auto", "trusted", "untrusted"]
-Topic = Annotated[str, Meta(max_length=200, pattern=r"^[\w.-]+(?:/[\w.-]+)*\Z")]
 
 
 class ForwardConfig(Struct, frozen=True, kw_only=True):
@@ -32,7 +32,7 @@ class ForwardConfig(Struct, frozen=True, kw_only=True):
 
     to: Address | None = None  #: A display; or
     broker: Broker | None = None  #: an MQTT broker, at which any number of displays subscribe.
-    topic: Topic = "sakibure/eew"
+    topic: Topic = DEFAULT_TOPIC
     sites: tuple[str, ...] = ()  #: Empty: every site.
     threshold: Shindo | None = None  #: A site is sent once it has reached this, or is under JMA's warning.
     key: Secret | None = None  #: `None`: the translator's.
@@ -41,8 +41,8 @@ class ForwardConfig(Struct, frozen=True, kw_only=True):
         require_strong(self.key)
         if (self.to is None) == (self.broker is None):
             raise InputError("needs either `to` or `broker`")
-        if self.broker and importlib.util.find_spec("aiomqtt") is None:
-            raise InputError("needs aiomqtt; in Sakibure's folder, run: pip install '.[mqtt]'")
+        if self.broker:
+            require_extra("aiomqtt", "mqtt")
 
     def __str__(self) -> str:
         return str(self.broker.address if self.broker else self.to)

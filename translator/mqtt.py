@@ -1,8 +1,5 @@
 """The datagrams for displays at branches, published to an MQTT broker. This imports aiomqtt.
 
-    TOPIC/all           heartbeats and cancels
-    TOPIC/sites/NAME    one site's rows
-
 Nothing is retained, and QoS 0 is never kept for an absent subscriber, so no alarm can arrive stale.
 State is repeated each second instead, as over UDP.
 """
@@ -10,46 +7,32 @@ State is repeated each second instead, as over UDP.
 import asyncio
 import contextlib
 import itertools
-import logging
-import random
-import re
-import secrets
 import socket
 import struct
 import time
 from collections.abc import Hashable
-from typing import Any, NamedTuple
-from urllib.parse import quote
+from typing import NamedTuple
 
 import aiomqtt
 from msgspec.structs import replace
 
 from eew import wire
-from eew.broker import Broker
+from eew.branches import FAREWELL_S, REPLY_S, Backoff, common_topic, site_topic
+from eew.broker import Broker, describe_failure
 from eew.clock import Now
-from eew.errors import DecodeError, describe
-from eew.gate import Sealer
+from eew.errors import DecodeError
+from eew.gate import Sealer, unseal
 from eew.network import Secret
 
 OPEN_S = 0.5
-REPLY_S = 3.0
-FAREWELL_S = 0.2
-KEEPALIVE_S = 5
-FIRST_RETRY_S, LONGEST_RETRY_S = 0.25, 2.0
 #: Published between two turns of the event loop, so that a report that has come meanwhile does not wait.
 NEWS_A_TURN, ROSTER_ROWS_A_TURN = 16, 2
 
-# Failures are shown as the entry's; the libraries would repeat them at every attempt.
-_quiet = logging.Logger(__name__, logging.CRITICAL)
 _SOCKET_OPTIONS = [
     (socket.IPPROTO_TCP, socket.TCP_NODELAY, 1),
     # What a dead connection could not send is thrown away, not delivered when the line returns.
     (socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)),
 ]
-
-
-def site_topic(topic: str, site: str) -> str:
-    return f"{topic}/sites/" + re.sub(r"[^\w.-]+", lambda match: quote(match[0], safe=""), site)
 
 
 class _Parcel(NamedTuple):
@@ -62,13 +45,7 @@ class MqttDestination:
     """Cuts each datagram into one for each site, and seals those afresh."""
 
     def __init__(self, broker: Broker, topic: str, key: Secret | None) -> None:
-        self._options: dict[str, Any] = broker.client_options() | {
-            "identifier": f"sakibure{secrets.token_hex(6)}",
-            "keepalive": KEEPALIVE_S,
-            "timeout": REPLY_S,
-            "logger": _quiet,
-            "socket_options": _SOCKET_OPTIONS,
-        }
+        self._options = broker.service_options(REPLY_S) | {"socket_options": _SOCKET_OPTIONS}
         self._topic = topic
         self._key = key
         self._sealer = Sealer(Now(time.monotonic(), 0.0, trusted=False))
@@ -101,11 +78,8 @@ class MqttDestination:
 
     def _opened(self, datagram: bytes) -> tuple[wire.AnyMessage, Now]:
         """The message, and the time on its seal: 0 where the translator's clock is not trusted."""
-        unix_s = 0
-        if self._key:
-            seal, _, datagram = datagram.partition(b"\n")
-            unix_s = int(seal.split()[4])
-        return wire.decode(datagram), Now(time.monotonic(), unix_s, trusted=unix_s > 0)
+        payload, unix_s = unseal(datagram) if self._key else (datagram, 0)
+        return wire.decode(payload), Now(time.monotonic(), unix_s, trusted=unix_s > 0)
 
     def _sort(self, message: wire.AnyMessage, now: Now) -> None:
         if isinstance(message, wire.Health):
@@ -129,19 +103,17 @@ class MqttDestination:
                 self._news[event, row.site] = _Parcel(row.site, replace(message, sites=(row,)), now)
 
     async def _keep_connected(self) -> None:
-        pause_s = FIRST_RETRY_S
+        backoff = Backoff()
         while True:
             began = time.monotonic()
             try:
                 await self._one_connection()
             except (aiomqtt.MqttError, OSError, ValueError) as error:
-                self._problem = _cause(error)
+                self._problem = describe_failure(error)
             self._tried.set()
             self._news.clear()
             self._roster.clear()
-            steady = time.monotonic() - began > KEEPALIVE_S
-            pause_s = FIRST_RETRY_S if steady else min(2 * pause_s, LONGEST_RETRY_S)
-            await asyncio.sleep(pause_s * random.uniform(0.5, 1.0))
+            await asyncio.sleep(backoff.pause_s(time.monotonic() - began))
 
     async def _one_connection(self) -> None:
         client = aiomqtt.Client(**self._options)
@@ -173,7 +145,7 @@ class MqttDestination:
         if isinstance(message, wire.Update):  # its wait here must not lengthen a countdown
             message = replace(message, age_s=round(message.age_s + now.monotonic_s - made.monotonic_s, 3))
         payload = wire.encode(message)
-        topic = f"{self._topic}/all" if site is None else site_topic(self._topic, site)
+        topic = common_topic(self._topic) if site is None else site_topic(self._topic, site)
         return topic, self._sealer.seal(payload, self._key, now) if self._key else payload
 
 
@@ -193,12 +165,3 @@ async def _hang_up(client: aiomqtt.Client) -> None:
             await client.__aexit__(None, None, None)
             async for _ in client.messages:  # fetches the cause, which asyncio would log as unheeded
                 pass
-
-
-def _cause(error: Exception) -> str:
-    text = describe(error)
-    if "timed out" in text:
-        return "no answer in time"
-    if text.startswith("Disconnected") or "Could not publish" in text:
-        return "the connection was lost"
-    return text.rpartition("] ")[2]  # without `[Errno 111]` or `[code:135]`

@@ -1,11 +1,11 @@
 """All that can be worked out before a quake. Slow for many sites, so it may run in a thread."""
 
 import socket
+from collections.abc import Sequence
 
-from eew.errors import InputError
-from eew.shindo import Shindo
+from eew.errors import naming
 from eew.site import SiteList
-from translator.config import TranslatorConfig
+from translator.config import ForwardConfig, ProgramConfig, TranslatorConfig
 from translator.routes import Selection, roster
 
 
@@ -15,20 +15,19 @@ class Plan:
         port = f":{config.listen.port}" if config.listen else ""
         self.name = config.name or socket.gethostname()[:56] + port
         self.assessor = config.assessor(sites)
-
-        def select(key: str, number: int, names: tuple[str, ...], threshold: Shindo | None) -> Selection:
-            try:
-                return Selection(sites, names, threshold)
-            except InputError as error:
-                raise InputError(f"translator.{key}[{number}].sites: {error}") from None
-
-        self.selections = [
-            select("forward", n, f.sites, f.threshold) for n, f in enumerate(config.forward, 1)
-        ]
-        self.triggers = [
-            select("programs", n, p.sites, p.threshold) for n, p in enumerate(config.programs, 1)
-        ]
+        self.selections = _selections("forward", config.forward, sites)
+        self.triggers = _selections("programs", config.programs, sites)
         # Displays with the same sites share one roster.
-        choices = {forward.sites: s for forward, s in zip(config.forward, self.selections, strict=True)}
+        choices = dict(zip((forward.sites for forward in config.forward), self.selections, strict=True))
         rosters = {names: roster(self.name, self.assessor, selection) for names, selection in choices.items()}
         self.rosters = [rosters[forward.sites] for forward in config.forward]
+
+
+def _selections(
+    key: str, entries: Sequence[ForwardConfig | ProgramConfig], sites: SiteList
+) -> list[Selection]:
+    selections = []
+    for number, entry in enumerate(entries, 1):
+        with naming(f"translator.{key}[{number}].sites"):
+            selections.append(Selection(sites, entry.sites, entry.threshold))
+    return selections

@@ -1,13 +1,11 @@
 """What every output implements. A runner gives each its own task, deadline, retries and fault."""
 
-import importlib.util
 from typing import Annotated
 
 from msgspec import Meta
 
 from display.demand import Demand
 from display.rules import Rule
-from eew.errors import InputError
 from eew.network import Name
 from eew.records import Ledger
 
@@ -71,8 +69,3 @@ class OutputConfig(Rule, frozen=True, kw_only=True, tag_field="type"):
     def create(self) -> Output:
         """The device, not yet connected: no I/O here. Its libraries are imported now, not in an alarm."""
         raise NotImplementedError
-
-
-def require_extra(module: str, extra: str) -> None:
-    if importlib.util.find_spec(module) is None:
-        raise InputError(f"needs {module}; in Sakibure's folder, run: pip install '.[{extra}]'")

@@ -10,9 +10,9 @@ from msgspec import Meta
 from display.demand import Demand
 from display.outputs.base import Output, OutputConfig, OutputError
 from display.outputs.url import Url
-from eew.broker import tls_context
 from eew.errors import InputError
 from eew.shindo import Shindo
+from eew.tls import tls_context
 
 TIMEOUT_S = 4.0
 RETRY_S = 5.0

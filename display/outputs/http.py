@@ -15,8 +15,8 @@ from yarl import URL
 from display.outputs.base import OutputError
 from display.outputs.threads import Lookup
 from display.outputs.url import Url
-from eew.broker import tls_context
 from eew.network import Address
+from eew.tls import tls_context
 
 
 class Reply(NamedTuple):

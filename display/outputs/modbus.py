@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from msgspec import Meta
 
-from display.outputs.base import Host, OutputError, require_extra
+from display.outputs.base import Host, OutputError
 from display.outputs.contact import ContactConfig, Relay
 from display.outputs.link import Link, nonsense
+from eew.extras import require_extra
 from eew.network import Address, Port
 
 if TYPE_CHECKING:

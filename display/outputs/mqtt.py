@@ -13,10 +13,11 @@ from msgspec import Meta
 
 from display.demand import Demand
 from display.outputs import payloads
-from display.outputs.base import Output, require_extra
+from display.outputs.base import Output
 from display.outputs.outbox import MessengerConfig, Outbox
 from eew import names
 from eew.broker import Broker
+from eew.extras import require_extra
 
 Topic = Annotated[str, Meta(max_length=200, pattern=r"^[^\s#+$/]+(?:/[^\s#+/]+)*\Z")]
 

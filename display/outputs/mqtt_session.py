@@ -6,8 +6,6 @@ a kind of loop that is not the usual one on Windows.
 
 import asyncio
 import contextlib
-import logging
-import secrets
 import socket
 import threading
 from collections.abc import Callable, Coroutine
@@ -17,14 +15,9 @@ import aiomqtt
 
 from display.outputs.base import OutputError
 from display.outputs.threads import Worker
-from eew.broker import Broker
-from eew.errors import describe
+from eew.broker import Broker, describe_failure
 
 REPLY_S = 1.5
-KEEPALIVE_S = 5
-
-# Failures are reported as the output's; the libraries would repeat them at every attempt.
-_quiet = logging.Logger(__name__, logging.CRITICAL)
 
 
 class Publication(NamedTuple):
@@ -48,12 +41,8 @@ class _Loop(asyncio.SelectorEventLoop):
 class Session:
     def __init__(self, broker: Broker, will: Publication | None, greeting: list[Publication]) -> None:
         """`greeting` is published at the start of each connection: the broker may have lost it."""
-        self._options: dict[str, Any] = broker.client_options() | {
-            "identifier": f"sakibure{secrets.token_hex(6)}",
+        self._options = broker.service_options(REPLY_S) | {
             "will": will and aiomqtt.Will(*will),
-            "keepalive": KEEPALIVE_S,
-            "timeout": REPLY_S,
-            "logger": _quiet,
             "socket_options": [(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         }
         self._greeting = greeting
@@ -86,7 +75,7 @@ class Session:
         try:
             await asyncio.wrap_future(asyncio.run_coroutine_threadsafe(work, self._loop))
         except aiomqtt.MqttError as error:
-            raise OutputError(_cause(error)) from None
+            raise OutputError(describe_failure(error)) from None
 
     async def _connected(self) -> aiomqtt.Client:
         if self._client:
@@ -146,9 +135,3 @@ class Session:
 def _run(loop: asyncio.AbstractEventLoop) -> None:
     with asyncio.Runner(loop_factory=lambda: loop):  # which cancels what is left, and closes the loop
         loop.run_forever()
-
-
-def _cause(error: aiomqtt.MqttError) -> str:
-    if "timed out" in str(error):
-        return "no answer in time"
-    return describe(error).rpartition("] ")[2]  # without `[Errno 111]` or `[code:135]`

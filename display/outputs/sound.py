@@ -1,7 +1,6 @@
 """Tones and speech through the machine's sound device."""
 
 import asyncio
-import importlib.util
 import time
 from typing import Annotated, Literal
 
@@ -15,6 +14,7 @@ from display.sound.bank import OwnSound
 from display.sound.player import Player
 from display.sound.script import Language, Style
 from eew.errors import InputError, describe
+from eew.extras import require_extra
 
 STEP_S = 0.025
 
@@ -32,8 +32,7 @@ class SoundConfig(OutputConfig, frozen=True, kw_only=True, tag="sound"):
         if self.backend == "simpleaudio":
             if self.device:
                 raise InputError("simpleaudio plays only on the default device; leave out device or backend")
-            if importlib.util.find_spec("simpleaudio") is None:
-                raise InputError("needs simpleaudio; in Sakibure's folder, run: pip install '.[simpleaudio]'")
+            require_extra("simpleaudio", "simpleaudio")
 
     def create(self) -> "Sound":
         return Sound(self)

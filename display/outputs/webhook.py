@@ -14,8 +14,8 @@ from display.outputs.base import Output, OutputError
 from display.outputs.outbox import Message, MessengerConfig, Outbox
 from display.outputs.url import Url
 from eew import names
-from eew.broker import tls_context
 from eew.network import Secret
+from eew.tls import tls_context
 
 BACKOFF_S = (0.4, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)  # one for each retry
 RECHECK_S = 2.0

@@ -7,7 +7,7 @@ import typer
 from msgspec.structs import asdict
 
 from eew import calibration, settings
-from eew.errors import InputError
+from eew.errors import InputError, naming
 from eew.forecast import MODELS
 from eew.site import AnySite, Site
 from sakibure.commands.options import AsJson, MaybeConfigFile, position
@@ -40,7 +40,7 @@ def calibrate(
     json: AsJson = False,
 ) -> None:
     """Work out a site's correction from intensities that were measured there, one quake in each row."""
-    from sakibure.config import Config, load, naming
+    from sakibure.config import Config, load
 
     if (site and name) or not (site or config):
         raise typer.BadParameter("give the site by -c FILE --name NAME, or by --site LAT,LON")

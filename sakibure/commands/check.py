@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from eew.errors import InputError
+from eew.errors import InputError, naming
 from eew.health import State
 from sakibure.commands.options import ConfigFile
 from sakibure.terminal import print_table
@@ -23,7 +23,7 @@ def check(
     ] = False,
 ) -> None:
     """Validate a config, show each site's resolved values, and try each feed and device."""
-    from sakibure.config import load, naming
+    from sakibure.config import load
     from sakibure.service import run_loop
     from sakibure.trial import advice, try_everything
     from translator.plan import Plan

@@ -10,6 +10,7 @@ import typer
 from msgspec.structs import asdict
 
 from eew import names
+from eew.errors import naming
 from eew.export import write_csv
 from eew.ground import TYPICAL_ARV600
 from eew.site import Site, SiteList
@@ -33,7 +34,7 @@ def sites(
 
     With --csv, print a clean site list with the J-SHIS values filled in, which then needs no ground file.
     """
-    from sakibure.config import load, load_site_file, naming
+    from sakibure.config import load, load_site_file
 
     if json and csv:
         raise typer.BadParameter("give --json or --csv, not both")

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 from msgspec import Struct
 
-from eew.broker import tls_context
 from eew.errors import InputError
 from eew.gate import MIN_KEY_LENGTH
 from eew.network import Address, Secret
+from eew.tls import tls_context
 from translator.feeds.online import is_safe_url
 
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 from urllib.parse import urlsplit
 
 from eew import names
-from eew.broker import tls_context
 from eew.errors import DecodeError, InputError
 from eew.formats.packing import read_json
 from eew.network import Address
+from eew.tls import tls_context
 from translator.feeds.base import Feed, FeedConfig, FeedError, HeartbeatSeconds, Inbox
 
 if TYPE_CHECKING:

@@ -18,8 +18,8 @@ import aiohttp
 from aiohttp import WSCloseCode, WSMsgType
 from yarl import URL
 
-from eew.broker import tls_context
 from eew.network import Address
+from eew.tls import tls_context
 from translator.feeds.base import FeedError
 
 MAX_BYTES = 1 << 20

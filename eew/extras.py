@@ -1,0 +1,11 @@
+"""Libraries that are installed only on request."""
+
+import importlib.util
+
+from eew.errors import InputError
+
+
+def require_extra(module: str, extra: str) -> None:
+    """Refuse a setting whose library is missing, without importing it."""
+    if importlib.util.find_spec(module) is None:
+        raise InputError(f"needs {module}; in Sakibure's folder, run: pip install '.[{extra}]'")
