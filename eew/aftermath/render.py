@@ -19,7 +19,7 @@ PRINTED_SITES = 100
 NONE = "—"
 
 _SITE_KEYS = [key for key in Inspection.__struct_fields__ if key != "off_map"]
-CSV_HEADER = ["event_id", "status", "order", *_SITE_KEYS, "outputs"]
+CSV_HEADER = ["event_id", "status", "order", *_SITE_KEYS, "outputs", "partial"]
 
 
 class Cell(NamedTuple):
@@ -59,6 +59,9 @@ class Page:
         self.outputs = Table(self._say("outputs"), header, [self._deed(deed) for deed in report.outputs])
         covers = [*filter(None, [report.forecast]), *report.products]
         self.sources = [self._source(cover) for cover in covers]
+        self.partial = [
+            self._say("partial", self._say(f"kind_{kind}"), *sizes) for kind, sizes in report.partial.items()
+        ]
         self.remarks = list(self._remarks())
         self.method = self._say("method")
 
@@ -115,7 +118,8 @@ class Page:
     def _outcome(self, site: Inspection) -> Cell:
         if site.shindo is None:
             return Cell(more=self._say("off_map") * site.off_map)
-        more = f"{_tenths(site.intensity)} {self._say(site.basis or '')}"
+        made_up = site.basis == "map" and self._report.status is not Status.NORMAL
+        more = f"{_tenths(site.intensity)} {self._say('made_up_map' if made_up else site.basis or '')}"
         return Cell(self._shindo(site.shindo), more.strip(), site.shindo)
 
     def _around(self, site: Inspection) -> Cell:
@@ -177,8 +181,7 @@ class Page:
             yield f"{self._say('kind_forecast')}: {self._say('cancelled')}"
         elif not any(site.shindo or site.off_map for site in report.sites):
             yield self._say("no_outcome")
-        for kind, (listed, total) in report.partial.items():
-            yield self._say("partial", self._say(f"kind_{kind}"), listed, total)
+        yield from self.partial
         if rest := len(report.sites) - len(self.sites.rows):
             yield self._say("more", rest)
         if not report.outputs:
@@ -220,12 +223,19 @@ def as_json(report: EventReport, language: Language) -> Line:
 
 
 def csv_rows(report: EventReport, language: Language) -> Iterator[list[object]]:
-    """Under `CSV_HEADER`. What the outputs did concerns the whole event, and stands in the first row."""
-    deeds = "; ".join(" ".join(map(str, row)) for row in Page(report, language, 0).outputs.rows)
+    """Under `CSV_HEADER`. The last two columns concern the whole event, and are filled in the first row."""
+    page = Page(report, language, 0)
+    whole = ["; ".join(" ".join(map(str, row)) for row in page.outputs.rows), " ".join(page.partial)]
     for order, site in enumerate(report.sites, 1):
         cells = _site(site, language)
         cells["notes"] = " / ".join(cells["notes"])
-        yield [report.event_id, report.status, order, *cells.values(), deeds * (order == 1)]
+        yield [
+            report.event_id,
+            report.status,
+            order,
+            *cells.values(),
+            *(text * (order == 1) for text in whole),
+        ]
 
 
 def _site(site: Inspection, language: Language) -> dict[str, Any]:

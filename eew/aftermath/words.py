@@ -24,6 +24,7 @@ WORDS = {
     "long_period": Words("Long period", "長周期地震動"),
     "landslide": Words("Landslide risk", "土砂災害の危険度"),
     "map": Words("JMA's map", "気象庁の推計"),
+    "made_up_map": Words("made-up map", "架空の分布図"),
     "estimate": Words("our estimate", "独自の推定"),
     "area": Words("area's highest", "地域の最大"),
     "off_map": Words("below 3.5 or sea", "3.5未満または海域"),

@@ -143,9 +143,8 @@ def label(shindo: Shindo | None) -> str | None:
 
 
 def marked(title: Words, status: Status) -> Words:
-    """A layer's title, which must not pass for real when it is not."""
+    """A layer's title, which must not pass for real when it is not, nor for JMA's: anybody may make one up."""
     if status is Status.NORMAL:
         return title
-    return Words(
-        f"[{status.upper()}] {title.en}", f"【{'訓練' if status is Status.DRILL else '試験'}】{title.ja}"
-    )
+    en, ja = title.en.removesuffix(" (JMA)"), title.ja.removesuffix("（気象庁）")
+    return Words(f"[{status.upper()}] {en}", f"【{'訓練' if status is Status.DRILL else '試験'}】{ja}")

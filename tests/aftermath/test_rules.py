@@ -9,11 +9,13 @@ import pytest
 from display.aftermath.archive import Archive
 from display.aftermath.slopes import NOTICES_A_FILE, Slopes
 from eew import wire
+from eew.aftermath import render
 from eew.aftermath.findings import sheet_of
 from eew.aftermath.forecasts import Forecasts
 from eew.aftermath.report import build
 from eew.aftermath.sheet import Cover, Sheet
-from eew.products.product import Quake
+from eew.products.intensity_map import TITLE
+from eew.products.product import Quake, marked
 from eew.records import Kind, Record
 from eew.report import JST, Status
 from eew.shindo import Shindo
@@ -147,6 +149,18 @@ def test_seconds_of_warning_run_from_the_report_that_crossed_to_the_last_arrival
         ("b", Shindo.ONE, None, None),
     ]
     assert report.partial == {"forecast": (2, 5000)}
+    first, second = (dict(zip(render.CSV_HEADER, row, strict=True)) for row in render.csv_rows(report, "en"))
+    assert "the worst 2 of 5,000 sites" in first["partial"]
+    assert second["partial"] == ""
+
+
+@pytest.mark.parametrize("language", ["en", "ja"])
+@pytest.mark.parametrize("status", Status)
+def test_only_a_real_map_is_credited_to_jma(status, language):
+    sheet = Sheet(cover("IXAC41", status=status), [Finding(site="a", shindo=Shindo.FOUR, basis="map")])
+    [row] = render.Page(build(("1", status), [sheet]), language, 1).sites.rows
+    for text in (row[2].more, getattr(marked(TITLE, status), language)):
+        assert ("JMA" in text or "気象庁" in text) == (status is Status.NORMAL)
 
 
 @pytest.mark.parametrize(

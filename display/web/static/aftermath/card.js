@@ -45,7 +45,9 @@ export function aftermath() {
       select.value = subject?.key ?? "";
       fill(byId("unreal"), subject && subject.status !== "normal" && t(`unreal_${subject.status}`));
       fill(byId("layer-buttons"), ...(subject?.layers ?? []).map((each) => button(each, each === layer)));
-      fill(byId("inspect"), ...sites.slice(0, LISTED_SITES).map(subject?.event ? inspection : slope));
+      const real = subject?.status === "normal";
+      const listed = sites.slice(0, LISTED_SITES);
+      fill(byId("inspect"), ...listed.map((site) => (subject?.event ? inspection(site, real) : slope(site))));
       if (subject && layer) legend(subject, layer);
     },
   };
@@ -66,10 +68,10 @@ function option({ key, status, event }) {
 const button = ({ kind }, pressed) =>
   h("button", { type: "button", value: kind, "aria-pressed": String(pressed) }, t(`layer_${kind}`));
 
-/** @param {Outcome} outcome */
-function inspection({ site, shindo, basis, off_map, forecast_shindo, lg_class, alert_level }) {
+/** @param {Outcome} outcome @param {boolean} real */
+function inspection({ site, shindo, basis, off_map, forecast_shindo, lg_class, alert_level }, real) {
   const more = [
-    basis ? t(`outcome_${basis}`) : off_map && t("offMap"),
+    basis ? t(basis === "map" && !real ? "madeUpMap" : `outcome_${basis}`) : off_map && t("offMap"),
     forecast_shindo && t("wasForecast", label(forecast_shindo)),
     lg_class && t("swayClass", lg_class),
     alert_level && t("slopeLevel", alert_level),
