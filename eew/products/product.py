@@ -143,7 +143,7 @@ def label(shindo: Shindo | None) -> str | None:
 
 
 def marked(title: Words, status: Status) -> Words:
-    """A layer's title, which must not pass for real when it is not, nor for JMA's: anybody may make one up."""
+    """A layer's title, which must not pass for real or for JMA's when anybody may have made it up."""
     if status is Status.NORMAL:
         return title
     en, ja = title.en.removesuffix(" (JMA)"), title.ja.removesuffix("（気象庁）")
