@@ -1,4 +1,4 @@
-"""YAML that people write, turned into typed values, with errors that name the key and what is allowed.
+"""Settings that people write, turned into typed values, with errors that name the key and what is allowed.
 
 Every scalar is read as text and only then converted by the type that its key expects. So `area: 020` is
 not octal, `name: no` is not false, and `5弱` or a full-width digit means what the writer meant.
@@ -16,37 +16,15 @@ import unicodedata
 from pathlib import Path
 from typing import TypeVar, cast
 
-import yaml
 from msgspec import inspect as types
 
 from eew.errors import InputError
-from eew.text import decode_text
 
-MAX_BYTES = 16 * 1024 * 1024
-MAX_DEPTH = 16
-MAX_VALUES = 2_000_000  # counted with aliases expanded, which stops a YAML bomb
 MAX_PROBLEMS_SHOWN = 50
 
 T = TypeVar("T")
 
-_Loader: type[yaml.BaseLoader] = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_NULLS = ("", "~", "null", "Null", "NULL")
-
-
-def read_yaml(data: bytes) -> object:
-    """Dicts, lists, text and `None` from a YAML document in any common encoding."""
-    text = _plain_spaces(decode_text(data))
-    try:
-        _check_depth(text)
-        return _Tree().build(yaml.compose(text, Loader=_Loader), 0)
-    except yaml.MarkedYAMLError as error:
-        mark = error.problem_mark or error.context_mark
-        line = f"line {mark.line + 1}: " if mark else ""
-        hint = " (indent with spaces, not tabs)" if "\n\t" in text else ""
-        raise InputError(f"{line}not valid YAML: {error.problem}{hint}") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
 
 
 def convert(value: object, kind: type[T], folder: Path = Path(), key: str = "") -> T:
@@ -80,54 +58,6 @@ def by_name(items: list[tuple[str | None, str, T]]) -> dict[str, T]:
     return named
 
 
-def _plain_spaces(text: str) -> str:
-    """Spaces that look like YAML's and are not: pasted from a web page, or typed in Japanese mode."""
-    text = text.replace("\u00a0", " ")
-    if "\u3000" not in text:
-        return text
-    text = re.sub(r"(?<=[a-z0-9]:)\u3000|\u3000(?=[ \u3000]{0,80}(?:#|$))", " ", text, flags=re.MULTILINE)
-    if indented := re.search(r"^ *\u3000[ \u3000]*(?:- |[a-z0-9_]+:)", text, re.MULTILINE):
-        line = text.count("\n", 0, indented.start()) + 1
-        raise InputError(f"line {line}: indented with a full-width space; use ordinary spaces")
-    return text
-
-
-def _check_depth(text: str) -> None:
-    # Before composing, because libyaml's composer recurses in C and would crash.
-    depth = 0
-    for event in yaml.parse(text, Loader=_Loader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        if depth > MAX_DEPTH:
-            raise InputError(f"nested more than {MAX_DEPTH} levels deep")
-
-
-class _Tree:
-    def __init__(self) -> None:
-        self._values = 0
-
-    def build(self, node: yaml.Node | None, depth: int) -> object:
-        self._values += 1
-        if depth > MAX_DEPTH or self._values > MAX_VALUES:
-            raise InputError(f"aliases expand to more than {MAX_VALUES:,} values or {MAX_DEPTH} levels")
-        if isinstance(node, yaml.SequenceNode):
-            return [self.build(item, depth + 1) for item in node.value]
-        if isinstance(node, yaml.MappingNode):
-            return self._mapping(node, depth)
-        return (
-            None if node is None or (node.value in _NULLS and not getattr(node, "style", "")) else node.value
-        )
-
-    def _mapping(self, node: yaml.MappingNode, depth: int) -> dict[str, object]:
-        mapping: dict[str, object] = {}
-        for key_node, value_node in node.value:
-            key = str(self.build(key_node, depth + 1)).strip()
-            if key in mapping:
-                raise InputError(f"line {key_node.start_mark.line + 1}: {key} is given twice")
-            mapping[key] = self.build(value_node, depth + 1)
-        merged = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
-        return cast(dict[str, object], merged) | mapping
-
-
 class _Converter:
     """Walks a value beside its type, and goes on after a problem so that all are reported at once."""
 
@@ -158,11 +88,11 @@ class _Converter:
             items = value if isinstance(value, list) else [] if value is None else [value]
             if len(items) < (kind.min_length or 0):
                 raise InputError(f"needs at least {kind.min_length}")
-            return tuple(
-                self.convert(item, kind.item_type, f"{key}[{i + 1}]") for i, item in enumerate(items)
-            )
+            numbered = enumerate(items, 1)
+            return tuple(self.convert(item, kind.item_type, f"{key}[{number}]") for number, item in numbered)
         if isinstance(kind, types.DictType):
-            return {k: self.convert(v, kind.value_type, f"{key}.{k}") for k, v in _as_mapping(value).items()}
+            named = _as_mapping(value).items()
+            return {name: self.convert(item, kind.value_type, f"{key}.{name}") for name, item in named}
         return self._scalar(as_text(value), kind)
 
     def _struct(self, value: object, kind: types.StructType, key: str) -> object:
@@ -178,7 +108,8 @@ class _Converter:
                 arguments[fields[name].name] = self.convert(item, fields[name].type, prefix + name)
             elif name != kind.tag_field:
                 self.problems.append(f"{prefix}{name}: unknown key; {suggest(name, list(fields))}")
-        self.problems += [f"{prefix}{n}: missing" for n, f in fields.items() if f.required and n not in given]
+        missing = [name for name, field in fields.items() if field.required and name not in given]
+        self.problems += [f"{prefix}{name}: missing" for name in missing]
         return kind.cls(**arguments) if len(self.problems) == known_problems else None
 
     def _scalar(self, text: str, kind: types.Type) -> object:
@@ -212,9 +143,8 @@ def as_text(value: object) -> str:
 
 def _as_mapping(value: object) -> dict[str, object]:
     if value is not None and not isinstance(value, dict):
-        raise InputError(
-            f"needs `key: value` lines, not {'a list' if isinstance(value, list) else 'a single value'}"
-        )
+        found = "a list" if isinstance(value, list) else "a single value"
+        raise InputError(f"needs `key: value` lines, not {found}")
     return value or {}
 
 

@@ -1,6 +1,5 @@
 """The config file: `sites`, `translator` and `display`."""
 
-import contextlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,12 +8,13 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from display.config import DisplayConfig
-from eew import settings
+from eew import plain_yaml, settings
 from eew.errors import InputError, naming
 from eew.site import Site, SiteList
 from eew.text import read_bytes
+from sakibure.inline_sites import convert_sites
 from sakibure.jshis import fill_ground
-from sakibure.sitefile import parse_area, parse_degrees, read_sites
+from sakibure.sitefile import read_sites
 from sakibure.terminal import progress
 from translator.config import TranslatorConfig
 
@@ -64,7 +64,7 @@ def load(
     Sites go with the translator. `listener` asks for its address and key where it is not wanted whole.
     """
     with naming(path):
-        tree = settings.read_yaml(read_bytes(path, settings.MAX_BYTES))
+        tree = plain_yaml.read_yaml(read_bytes(path, plain_yaml.MAX_BYTES))
         if not isinstance(tree, dict) or not tree:
             raise InputError(f"needs sections; allowed: {', '.join(_SECTIONS)}")
         return _Reader(path, tree).read(translator, display, translator if sites is None else sites, listener)
@@ -96,10 +96,7 @@ class _Reader:
             common = self._section("translator", TranslatorConfig, _PUBLIC_KEYS + _LISTENER_KEYS * listener)
         if display and sites:
             self._check_site_names(display, sites)
-        kept = (
-            common,
-            self._section("display", DisplayConfig, ("journal",)) if not want_display else display,
-        )
+        kept = (common, display if want_display else self._section("display", DisplayConfig, ("journal",)))
         journals = tuple(dict.fromkeys(section.journal for section in kept if section and section.journal))
         if self._problems:
             raise InputError("\n".join(self._problems))
@@ -120,8 +117,7 @@ class _Reader:
         if isinstance(given, str):
             entries = load_site_file(self._folder / settings.as_text(given))
         else:
-            plain = [_as_typed(item) for item in (given if isinstance(given, list) else [given]) if item]
-            entries = list(settings.convert(plain, tuple[Site, ...], self._folder, "sites"))
+            entries = convert_sites(given, self._folder)
         if not entries:
             raise InputError("sites: needs at least one")
         if self._tree.get("ground"):
@@ -146,17 +142,6 @@ class _Reader:
         except InputError as error:
             self._problems += str(error).splitlines()
             return None
-
-
-def _as_typed(site: object) -> object:
-    """Accept in YAML the spellings that a site list accepts. The conversion reports what fails here."""
-    if isinstance(site, dict):
-        site = dict(site)
-        for key, parse in (("lat", parse_degrees), ("lon", parse_degrees), ("area", parse_area)):
-            if isinstance(site.get(key), str):
-                with contextlib.suppress(InputError):
-                    site[key] = parse(site[key])
-    return site
 
 
 def _beside(display: DisplayConfig, translator: TranslatorConfig) -> DisplayConfig:

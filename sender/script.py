@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from eew import names, settings
 from eew.errors import InputError
 from eew.formats import encode_code, encode_xml
+from eew.plain_yaml import read_yaml
 from eew.report import JST, AreaForecast, IntensityRange, Method, Report, Status
 from eew.shindo import Shindo
 from sender.scenario import Scenario, Step
@@ -110,7 +111,7 @@ class _Script(Struct, frozen=True):
 
 
 def read_script(data: bytes, name: str) -> Scenario:
-    return _scenario(settings.convert(settings.read_yaml(data), _Script), name)
+    return _scenario(settings.convert(read_yaml(data), _Script), name)
 
 
 def made_up(lat: float, lon: float, depth_km: float, magnitude: float, age_s: float = 3.0) -> Scenario:

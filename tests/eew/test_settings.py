@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from display.config import DisplayConfig
-from eew import settings
+from eew import plain_yaml, settings
 from eew.errors import InputError
 from eew.shindo import Shindo
 from eew.site import Site
@@ -31,7 +31,7 @@ def test_any_tree_converts_or_raises_an_input_error(tree, kind):
 @given(st.text(alphabet="ab:-[]{}&*!<|>'\"#%? \n\t,\x00あ"))
 def test_any_text_reads_or_raises_an_input_error(text):
     with contextlib.suppress(InputError):
-        assert isinstance(settings.read_yaml(text.encode()), dict | list | str | None)
+        assert isinstance(plain_yaml.read_yaml(text.encode()), dict | list | str | None)
 
 
 def test_every_problem_is_reported_at_once():
@@ -41,12 +41,12 @@ def test_every_problem_is_reported_at_once():
 
 
 def test_anchors_work_and_a_loop_or_bomb_of_them_is_refused(monkeypatch):
-    assert settings.read_yaml(b"a: &x {p: 1, q: 2}\nb: {<<: *x, q: 020}")["b"] == {"p": "1", "q": "020"}
-    monkeypatch.setattr(settings, "MAX_VALUES", 10_000)
+    assert plain_yaml.read_yaml(b"a: &x {p: 1, q: 2}\nb: {<<: *x, q: 020}")["b"] == {"p": "1", "q": "020"}
+    monkeypatch.setattr(plain_yaml, "MAX_VALUES", 10_000)
     bomb = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(12))
     for text in (bomb, "a: &a [*a]"):
         with pytest.raises(InputError, match="aliases"):
-            settings.read_yaml(text.encode())
+            plain_yaml.read_yaml(text.encode())
 
 
 @pytest.mark.parametrize(

@@ -153,6 +153,8 @@ def test_wrong_usage_is_exit_2(arguments):
         (SITE + "translator: {programs: [{command: 'ls -l'}]}", "write arguments as a list"),
         (SITE + "translator:\ndisplay: {outputs: [{type: phn, host: a, sites: [b]}]}", "no site named 'b'"),
         ("sites: [{name: a, lat: 135, lon: 35}]", "sites[1]: lat 135 and lon 35 look swapped"),
+        ("sites: [{name: a, lat: 34 61, lon: 135}]", "sites[1].lat: '34 61' has minutes or seconds of 60"),
+        ("sites: [{name: a, lat: 35, lon: 135, area: x}]", "sites[1].area: 'x' is not a JMA area, such as"),
         (
             "sites: [{name: a, lat: 35, lon: 135, landform: bog}]",
             "unknown landform 'bog'; allowed: filled_land",

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eew.errors import InputError
-from eew.settings import read_yaml
+from eew.plain_yaml import read_yaml
 from eew.site import Site
 from sakibure.sheets import table, workbook
 from sakibure.sitefile import parse_area, parse_degrees, read_sites
