@@ -15,18 +15,22 @@ from pathlib import Path
 from typing import NamedTuple
 
 import openpyxl
+from msgspec.structs import replace
 
+from display.aftermath.archive import Archive
 from display.alarms import Alarms
 from display.rules import Rule
 from display.sound.bank import OwnSound
 from display.status import Translators
 from eew import formats, products, wire
+from eew.aftermath.sheet import Cover
 from eew.assess import ALL_MODELS
 from eew.clock import Now
 from eew.errors import DecodeError, InputError
 from eew.gate import Gate, Sealer
 from eew.network import Secret
 from eew.products import feed, parts
+from eew.report import Status
 from eew.site import Site, SiteList
 from eew.traveltime import TravelTimes
 from sakibure import config, jshis, sitefile
@@ -43,6 +47,8 @@ KEY = Secret("0123456789abcdef")
 PLACES = [("osaka", 34.69, 135.5, "520"), ("suzu", 37.44, 137.27, "390"), ("sendai", 38.27, 140.87, "222")]
 SITES = SiteList([Site(name=name, lat=lat, lon=lon, area=area) for name, lat, lon, area in PLACES])
 PLANS = [Plan(TranslatorConfig(name="t", model=model), SITES) for model in ALL_MODELS]
+COVER = Cover(type="VXSE53", status=Status.NORMAL, issued=NEAR, sent=NEAR, event_ids=("1",))
+PIECE = wire.Piece(translator="t", sheet="0", event_id="1", age_s=0, index=0, count=1, data=COVER.pack())
 
 
 class Target(NamedTuple):
@@ -75,6 +81,9 @@ def report(data: bytes) -> list[bytes]:
 
 def datagram(data: bytes) -> None:
     message = wire.decode(data)
+    if isinstance(message, wire.Piece | wire.Findings):
+        _archive(message)
+        return
     with accepted():
         if isinstance(message, wire.Update):
             alarms = Alarms({"plain": Rule(), "wary": Rule(low_confidence=True, probability=0.1)}, 60)
@@ -87,6 +96,23 @@ def datagram(data: bytes) -> None:
             translators = Translators()
             translators.receive(message, NOW)
             translators.checks(NOW)
+
+
+def sheet(data: bytes) -> None:
+    """The cover of an after-quake sheet as a display gets it, or a datagram of one."""
+    if data.startswith((b'{"type":"piece"', b'{"type":"findings"')):
+        datagram(data)
+    else:
+        _archive(replace(PIECE, data=data))
+
+
+def _archive(message: wire.Piece | wire.Findings) -> None:
+    archive = Archive()
+    archive.receive(replace(PIECE, sheet="earlier"), 0.0)
+    archive.receive(message, 0.0)
+    with accepted():
+        archive.cases()
+        archive.tidy(1.0)
 
 
 def gate(data: bytes) -> None:
@@ -148,6 +174,7 @@ TARGETS = {
     "framers": Target(framers, DecodeError, rb"\$QZQSM|\A\xb5\x62|\A[^{]*\d{12} C\d\d"),
     "files": Target(formats.split_messages, DecodeError, rb"QZQSM|\d{12} C\d\d|\A[\[{<\x1f]"),
     "wire": Target(datagram, DecodeError, rb'\A\{"type":"(update|health|roster)"'),
+    "sheet": Target(sheet, DecodeError, rb'\A\{"type":"(piece|findings)"|\A[^\n]*"notes":'),
     "gate": Target(gate, DecodeError, rb"\ASKB1 "),
     "config": Target(from_file(config.load, "sakibure.yaml"), InputError, rb"(?m)^(translator|display):"),
     "scenario": Target(lambda data: read_script(data, "fuzz"), InputError, rb"(?m)^\s*(- )?reports:"),
@@ -197,10 +224,12 @@ def _own_seeds() -> list[bytes]:
     health = (
         b'{"type":"health","translator":"t","unix_s":1,"checks":[{"kind":"clock","name":"c","state":"ok"}]}'
     )
+    findings = wire.Findings(translator="t", sheet="0", listed=1, total=1, sites=(wire.Finding(site="a"),))
     return [
         *(path.read_bytes() for path in files if path.suffix in (".yaml", ".csv")),
         *blocks,
         *PLANS[0].rosters[0],
+        *(COVER.pack(), wire.encode(PIECE), wire.encode(findings)),
         *(health, gzip.compress(health), sound.getvalue(), sheet.getvalue(), "".join(table).encode()),
         Sealer(NOW).seal(health, KEY, NOW._replace(trusted=True)),
     ]
