@@ -3,7 +3,9 @@
     python -m tools.soak [--reports 100000]
 
 Meanwhile the tower, a browser and a WebSocket feed keep losing their connections. To fit years into
-minutes, `live_s` is 1, `hold_s` 0.1 and `journal_mb` 5. Linux only.
+minutes, `live_s` is 1, `hold_s` 0.1 and `journal_mb` 5, and each side remembers 200 past events instead
+of 10,000, and an event's forecasts for 10 s instead of an hour, so that those bounds are reached early.
+Linux only.
 """
 
 import argparse
@@ -30,13 +32,17 @@ from tests.system.parts import FAULT, IDLE, BadTower, cancel, phn, quake
 REPORTS_AN_EVENT = 50
 EVENTS_A_RECONNECT = 20
 SAMPLES = 40
-#: From the second quarter's median to the last's. Each side remembers up to 10,000 past events, at 1 kB each.
-ALLOWED_GROWTH = {"memory_mb": 4.0, "descriptors": 2, "sockets": 2, "threads": 1, "tasks": 2}
+#: From the second quarter's median to the last's.
+ALLOWED_GROWTH = {"memory_mb": 2, "blocks_k": 10, "descriptors": 2, "sockets": 2, "threads": 1, "tasks": 2}
 
-#: The ordinary command, which also writes its number of tasks to a file when signalled.
+#: The ordinary command, which also writes its numbers of tasks and of allocated blocks to a file when signalled.
 COUNTING = """
-import asyncio, os, pathlib, runpy, signal
-tell = lambda *_: pathlib.Path(f"{os.getpid()}.tasks").write_text(f"{len(asyncio.all_tasks())}")
+import asyncio, os, pathlib, runpy, signal, sys
+import display.board, translator.tracker, translator.aftermath.tally
+translator.aftermath.tally.FORGET_S = 10
+display.board.MAX_CANCELS = translator.tracker.MAX_REMEMBERED = 200
+def tell(*_):
+    pathlib.Path(f"{os.getpid()}.tasks").write_text(f"{len(asyncio.all_tasks())} {sys.getallocatedblocks()}")
 signal.signal(signal.SIGUSR1, tell)
 runpy.run_module("sakibure", run_name="__main__")
 """
@@ -106,12 +112,14 @@ class Soak:
         file.write_text("")
         process.send_signal(signal.SIGUSR1)
         await until(file.read_text, "a count of tasks")
+        tasks, blocks = map(int, file.read_text().split())
         return {
             "memory_mb": process.memory_info().rss / 1e6,
+            "blocks_k": blocks / 1000,
             "descriptors": process.num_fds(),
             "sockets": len(process.net_connections("all")),
             "threads": process.num_threads(),
-            "tasks": int(file.read_text()),
+            "tasks": tasks,
         }
 
     async def run(self, reports: int) -> bool:
