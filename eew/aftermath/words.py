@@ -19,7 +19,7 @@ WORDS = {
     "site": Words("Site", "地点"),
     "outcome": Words("Outcome", "推定される震度"),
     "around": Words("Observed nearby", "周辺の観測震度"),
-    "forecast": Words("Forecast", "予測震度"),
+    "forecast": Words("Forecast", "予想震度"),
     "lead": Words("Warning", "猶予時間"),
     "long_period": Words("Long period", "長周期地震動"),
     "landslide": Words("Landslide risk", "土砂災害の危険度"),
@@ -32,7 +32,7 @@ WORDS = {
     "warned": Words("JMA warning", "警報の対象"),
     "seconds": Words("{} s", "{}秒"),
     "late": Words("none ({} s late)", "なし（到達の{}秒後）"),
-    "alarm_lead": Words("alarm: {}", "アラーム：{}"),
+    "alarm_lead": Words("alarm: {}", "警戒：{}"),
     "class": Words("class {}", "階級{}"),
     "class_0": Words("below class 1", "階級1未満"),
     "building": Words("building ({} s): {}", "建物（{}秒）：{}"),
@@ -46,7 +46,7 @@ WORDS = {
     "what": Words("Detail", "詳細"),
     "idle": Words("back to normal", "平常に復帰"),
     "caution": Words("caution", "注意"),
-    "alarm": Words("alarm", "アラーム"),
+    "alarm": Words("alarm", "警戒"),
     "failed": Words("FAILED", "失敗"),
     "nothing": Words("did nothing", "動作なし"),
     "no_outputs": Words("No output is on record for this event.", "この地震での出力の記録はありません。"),
@@ -64,7 +64,7 @@ WORDS = {
     ),
     "no_outcome": Words(
         "No intensity has been received yet, so the order rests on the forecast.",
-        "震度の情報をまだ受信していないため、予測震度の順に並べています。",
+        "震度の情報をまだ受信していないため、予想震度の順に並べています。",
     ),
     "partial": Words(
         "{}: held for the worst {:,} of {:,} sites.", "{0}：全{2:,}地点のうち上位{1:,}地点の値です。"
@@ -74,7 +74,7 @@ WORDS = {
         "The forecast is the highest of any report. Warning runs from the first report of 3 or more (for the "
         "alarm, 5- or more), or JMA's warning, to the computed arrival of the S wave. An outcome can be off "
         "by one class, and our own estimate runs low at the hardest-hit places. A dash never means safe.",
-        "予測震度は全報の最大値です。猶予時間は、予測震度3以上（アラームは5弱以上）または警報の対象となった"
+        "予想震度は全報の最大値です。猶予時間は、予想震度3以上（警戒は5弱以上）または警報の対象となった"
         "最初の報から、計算上のS波到達までの時間です。推定される震度には1階級程度の誤差があり、独自の推定は"
         "揺れが特に強い場所で低めになります。「—」は安全を意味しません。",
     ),

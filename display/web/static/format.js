@@ -22,7 +22,13 @@ export const timeOfDay = (unix_s) => jst(unix_s).slice(11);
 export const dayAndTime = (unix_s) => jst(unix_s).slice(0, 16).replace("T", " ");
 
 const DATES = {
-  ja: new Intl.DateTimeFormat("ja-JP", { timeZone: "Asia/Tokyo", dateStyle: "full" }),
+  ja: new Intl.DateTimeFormat("ja-JP", {
+    timeZone: "Asia/Tokyo",
+    year: "numeric",
+    month: "long",
+    day: "numeric",
+    weekday: "short",
+  }),
   en: new Intl.DateTimeFormat("en-GB", { timeZone: "Asia/Tokyo", dateStyle: "full" }),
 };
 

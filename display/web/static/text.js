@@ -139,7 +139,7 @@ const WORDS = {
   notices: ["お知らせが{0}件あります", "Notices: {0}"],
   health: ["受信と出力", "Feeds and outputs"],
   state_ok: ["正常", "OK"],
-  state_notice: ["注意", "Notice"],
+  state_notice: ["お知らせ", "Notice"],
   state_fault: ["障害", "Fault"],
   kind_translator: ["受信サーバー", "Translator"],
   kind_feed: ["受信回線", "Feed"],
@@ -165,7 +165,7 @@ const WORDS = {
   noRecent: ["まだありません", "None yet"],
   nextDrill: ["次の訓練 {0}", "Next drill {0}"],
 
-  towers: ["表示灯", "Signal towers"],
+  towers: ["信号灯", "Signal towers"],
   red: ["赤", "Red"],
   amber: ["黄", "Amber"],
   green: ["緑", "Green"],
@@ -200,7 +200,7 @@ const WORDS = {
   wrongToken: ["トークンが違います", "That is not the token"],
 
   drillNote: [
-    "表示灯と音声が実際に動作します。本物の速報が常に優先されます。",
+    "信号灯と音声が実際に動作します。本物の速報が常に優先されます。",
     "Towers and sound really act. A real event always comes first.",
   ],
   scenarios: ["シナリオから", "From a scenario"],
@@ -244,7 +244,7 @@ const WORDS = {
   outcome_estimate: ["独自の推定", "our estimate"],
   outcome_area: ["地域の最大", "area's highest"],
   offMap: ["3.5未満または海域", "below 3.5 or sea"],
-  wasForecast: ["予測{0}", "forecast {0}"],
+  wasForecast: ["予想{0}", "forecast {0}"],
   swayClass: ["長周期 階級{0}", "long period {0}"],
   slopeLevel: ["土砂 レベル{0}相当", "landslide level {0}"],
   slopeCalm: ["レベル2未満", "below level 2"],
