@@ -28,24 +28,25 @@ app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 
-for command in (
-    demo.demo,
-    init.init,
-    check.check,
-    sites.sites,
-    calibrate.calibrate,
-    run.run,
-    run.translator,
-    run.display,
-    send.send,
-    send.scenarios,
-    decode.decode,
-    translate.translate,
-    history.history,
-    history.what_if,
-    report.report,
+# Each summary fits one line of `sakibure --help`, which would cut a docstring short.
+for command, summary in (
+    (demo.demo, "Play drills on this machine, with a simulated tower."),
+    (init.init, "Write a commented config and an operator's token."),
+    (check.check, "Validate a config, and try its feeds and devices."),
+    (sites.sites, "Show each site's position, ground and JMA area."),
+    (calibrate.calibrate, "Work out a site's correction from measured intensities."),
+    (run.run, "Run the sections that a config has."),
+    (run.translator, "Run only the translator: bulletins in, site forecasts out."),
+    (run.display, "Run only the display: screen, towers, contacts and sound."),
+    (send.send, "Send a drill, or replay recorded messages."),
+    (send.scenarios, "List the built-in scenarios."),
+    (decode.decode, "Show what is in telegrams and after-quake products."),
+    (translate.translate, "Work out the intensity and the seconds left at sites."),
+    (history.history, "List, filter and export the journal."),
+    (history.what_if, "Show what a past event would fire under another config."),
+    (report.report, "Show one event's report: which site to inspect first."),
 ):
-    app.command()(command)
+    app.command(short_help=summary)(command)
 
 
 def _show_version(wanted: bool) -> None:

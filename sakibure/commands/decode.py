@@ -13,7 +13,7 @@ from sakibure.messages import MessageFiles
 from sakibure.terminal import Tables, print_json
 
 Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="Messages in any format that Sakibure reads.")
+    list[Path], typer.Argument(metavar="FILE", help="Messages in any format that Sakibure reads.")
 ]
 
 _HEADER = (
