@@ -1,6 +1,7 @@
 """What is raised for bad input. Any other exception is a bug in Sakibure."""
 
 import contextlib
+import os
 from collections.abc import Iterator
 
 
@@ -17,6 +18,8 @@ def describe(error: BaseException) -> str:
     if isinstance(error, TimeoutError) and not str(error):
         return "no answer in time"
     if isinstance(error, OSError) and error.strerror:
+        if error.errno and error.strerror.startswith("error while attempting to bind"):  # asyncio's padding
+            return os.strerror(error.errno)
         return error.strerror
     return str(error) or type(error).__name__
 

@@ -21,6 +21,7 @@ from eew.traveltime import TravelTimes
 from sakibure.clock import SystemClock, kernel_is_synchronised
 from sakibure.config import Config
 from translator.clockwatch import ClockWatch
+from translator.config import TranslatorConfig
 from translator.core import Core
 from translator.feeds.base import FeedConfig
 from translator.feeds.runner import FeedRunner
@@ -62,9 +63,15 @@ def advice(config: Config) -> list[Check]:
             notes.append(
                 ("model", f"calibrated is more accurate than {translator.model}; see docs/accuracy.md")
             )
+        if config.display and not _may_reach(translator, config.display.listen):
+            notes.append(("forward", f"nothing goes to this file's display, at {config.display.listen}"))
     if config.sites:
         notes += [("sites", note) for note in _doubtful_areas(config.sites)[:MAX_SITE_NOTES]]
     return [Check(kind, kind, State.NOTICE, detail) for kind, detail in notes]
+
+
+def _may_reach(translator: TranslatorConfig, listen: Address) -> bool:
+    return any(forward.to is None or forward.to.port == listen.port for forward in translator.forward)
 
 
 def _doubtful_areas(sites: SiteList) -> list[str]:
@@ -106,11 +113,10 @@ async def _try_output(name: str, config: OutputConfig, fire: bool) -> Check:
 
 
 async def _try_feed(name: str, config: FeedConfig, plan: Plan) -> Check:
-    if (
-        isinstance(config, UdpConfig)
-        and (port := _try_port(name, config.listen, socket.SOCK_DGRAM)).state != State.OK
-    ):
-        return Check("feed", name, port.state, port.detail)
+    if isinstance(config, UdpConfig):
+        port = _try_port(name, config.listen, socket.SOCK_DGRAM)
+        if port.state != State.OK:
+            return Check("feed", name, port.state, port.detail)
     intake = Intake(Core(plan.assessor, 0, 1), Ledger(), ClockWatch(), on_change=lambda event: None)
     runner = FeedRunner(name, config, intake, SystemClock(plan.config.clock))
     try:

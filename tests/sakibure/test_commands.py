@@ -220,3 +220,15 @@ def test_check_tries_each_device_and_switches_one_only_when_asked(rig):
     assert result.stderr.strip().endswith("failed: output dead")
     run("check", "-c", rig.file, "--fire")
     assert rig.tower.writes == ["57 17", "57 02"]
+
+
+def test_check_says_when_the_translator_forwards_past_its_own_display(rig):
+    assert "nothing goes to" not in run("check", "-c", rig.write()).stdout
+    rig.config["translator"]["forward"] = [f"127.0.0.1:{free_port()}"]
+    assert "nothing goes to this file's display" in run("check", "-c", rig.write()).stdout
+
+
+def test_the_list_of_commands_cuts_no_summary_short():
+    commands = run("--help").stdout.partition("Commands:")[2]
+    assert "what-if" in commands
+    assert "..." not in commands
