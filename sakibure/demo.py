@@ -12,10 +12,13 @@ import sender
 from display.config import SCREEN, DisplayConfig
 from display.outputs.phn import PhnConfig
 from display.service import Display
+from display.web.views import is_shown
 from eew.errors import InputError
 from eew.forecast import Source
+from eew.health import State
 from eew.network import Address, Secret
 from eew.report import JST, Status
+from eew.shindo import Shindo
 from eew.site import Site, SiteList
 from sakibure.appliance import Appliance
 from sakibure.config import Config
@@ -26,8 +29,9 @@ from translator.config import ForwardConfig, TranslatorConfig
 
 LOOPBACK = "127.0.0.1"
 HOLD_S = 12.0
-PAUSE_S = 10.0  # of calm between two drills
+PAUSE_S = 8.0  # of the idle screen between two drills
 AFTERMATH_S = 30.0  # the same after the first, to look at its outcome
+SOUND_TRIAL_S = 30
 
 SITES = (
     Site(name="大阪工場", lat=34.69, lon=135.50, landform="filled_land"),
@@ -48,7 +52,7 @@ async def run_demo(port: int, names: list[str], log: Log) -> None:
         with tempfile.TemporaryDirectory(prefix="sakibure-demo-") as folder:
             config = _config(Path(folder), port, tower.port)
             appliance = Appliance(config, log, hand_out_token=True)
-            await serve(appliance, beside=lambda: _play_round(appliance, scenarios))
+            await serve(appliance, beside=lambda: _guide(appliance, scenarios))
     finally:
         await tower.close()
 
@@ -56,14 +60,14 @@ async def run_demo(port: int, names: list[str], log: Log) -> None:
 def _config(folder: Path, port: int, tower_port: int) -> Config:
     journal = folder / "journal.sqlite"
     feed, link = _free(TranslatorConfig().listen), _free(DisplayConfig().listen)
-    translator = TranslatorConfig(
-        name="demo", listen=feed, forward=(ForwardConfig(to=link),), journal=journal
-    )
+    # Without the threshold a drill would stay on the screen for minutes, until it reaches the last site.
+    forward = ForwardConfig(to=link, threshold=Shindo.THREE)
+    translator = TranslatorConfig(name="demo", listen=feed, forward=(forward,), journal=journal)
     display = DisplayConfig(
         listen=link,
         web=Address(LOOPBACK, port),
         hold_s=HOLD_S,
-        outputs=(PhnConfig(name="simulated tower", host=LOOPBACK, port=tower_port),),
+        outputs=(PhnConfig(name="模擬信号灯", host=LOOPBACK, port=tower_port),),
         journal=journal,
         token=Secret(secrets.token_urlsafe(16)),
         drill_to=(feed,),
@@ -81,10 +85,23 @@ def _free(usual: Address | None) -> Address:
         return Address(*trial.getsockname())
 
 
-async def _play_round(appliance: Appliance, scenarios: list[sender.Scenario]) -> None:
+async def _guide(appliance: Appliance, scenarios: list[sender.Scenario]) -> None:
     display = appliance.display
     assert display is not None
     print(f"Sakibure demo. Open http://{display.config.web} in a browser. Ctrl-C stops it.", flush=True)
+    await asyncio.gather(_play_round(appliance, display, scenarios), _offer_page_sound(display))
+
+
+async def _offer_page_sound(display: Display) -> None:
+    """Only where the speaker is mute: otherwise every phrase would be heard twice."""
+    for _ in range(SOUND_TRIAL_S):
+        await asyncio.sleep(1)
+        if display.runners["sound"].check().state is not State.OK:
+            _say(f"No sound here. To hear it in the browser, open http://{display.config.web}/?sound=on")
+            return
+
+
+async def _play_round(appliance: Appliance, display: Display, scenarios: list[sender.Scenario]) -> None:
     with sender.UdpSender(display.config.drill_to) as udp:
         for scenario in itertools.cycle(scenarios):
             _say(f"Drill: {scenario.title_en or scenario.name}")
@@ -120,12 +137,13 @@ async def _make_up_outcome(appliance: Appliance, sent: list[sender.Step]) -> boo
 
 
 async def _calm(display: Display, pause_s: float) -> None:
-    """Wait until nothing has been alerting for a while, a drill of the operator's included."""
+    """Wait until the screen has shown no event for a while, a drill of the operator's included."""
     calm_s = 0
     while calm_s < pause_s:
         await asyncio.sleep(1)
-        alert = display.alarms.watches[SCREEN].demand(display.clock().monotonic_s).alert
-        calm_s = 0 if alert else calm_s + 1
+        watch, now = display.alarms.watches[SCREEN], display.clock().monotonic_s
+        busy = any(is_shown(event, watch, now) for event in display.alarms.board.events.values())
+        calm_s = 0 if busy else calm_s + 1
 
 
 def _say(text: str) -> None:

@@ -18,5 +18,5 @@ def demo(
     from sakibure.demo import run_demo
     from sakibure.service import logging_to_stderr, run_loop
 
-    with logging_to_stderr(logging.WARNING) as log:
+    with logging_to_stderr(logging.ERROR) as log:
         run_loop(run_demo(port, scenario or [], log))

@@ -52,6 +52,7 @@ def test_the_demo_lights_its_tower_at_once_and_ctrl_c_leaves_nothing_running(rig
     demo = rig.spawn("demo", "--port", port, env=audio.no_device(rig.folder) | {"TMPDIR": str(rig.folder)})
     demo.wait_log(f"http://127.0.0.1:{port}").wait_log("(28)")
     assert "Nankai" in demo.log
+    demo.wait_log("?sound=on")
     assert get(f"http://127.0.0.1:{port}/healthz")[0] == 200
     children = psutil.Process(demo.process.pid).children(recursive=True)
     assert demo.stop(signal.SIGINT) == 0
