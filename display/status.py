@@ -44,8 +44,11 @@ class Translators:
         known.heard_at = now.monotonic_s
         if isinstance(message, Health):
             known.skew_s = message.unix_s - now.unix_s
-            fresh = {k: v for k, v in known.checks.items() if now.monotonic_s - v[0] < LOST_S}
-            known.checks = fresh | {(c.kind, c.name): (now.monotonic_s, c) for c in message.checks}
+            fresh = {
+                key: (at, check) for key, (at, check) in known.checks.items() if now.monotonic_s - at < LOST_S
+            }
+            told = {(check.kind, check.name): (now.monotonic_s, check) for check in message.checks}
+            known.checks = fresh | told
             return
         if message.edition != known.edition:
             known.edition, known.total, known.sites = message.edition, message.total, {}

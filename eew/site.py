@@ -20,6 +20,7 @@ LATITUDES = (20.0, 46.5)
 LONGITUDES = (122.0, 154.5)
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_AREA_CODE = re.compile("[0-9]{3}")
 
 Amplification = Annotated[float, Meta(ge=0.1, le=10)]
 
@@ -41,9 +42,7 @@ class Site(Struct, frozen=True, kw_only=True, gc=False):
         if _CONTROL.search(self.name):
             raise InputError("the name holds a line break or another control character")
         self._check_position()
-        if self.area is not None and not (
-            len(self.area) == 3 and self.area.isascii() and self.area.isdigit()
-        ):
+        if self.area is not None and not _AREA_CODE.fullmatch(self.area):
             raise InputError(f"area {self.area[:40]!r} is not a JMA area code of three digits, such as 520")
         _ = self.ground  # refuses an unknown landform now, not during a quake
 
@@ -78,10 +77,8 @@ class SiteList:
         self.names = [site.name for site in entries]
         self.index = {name: i for i, name in enumerate(self.names)}
         if len(self.index) < len(self.names):
-            counts = collections.Counter(self.names)
-            raise InputError(
-                "\n".join(f"the name {name!r} is repeated" for name, n in counts.items() if n > 1)
-            )
+            repeated = (name for name, count in collections.Counter(self.names).items() if count > 1)
+            raise InputError("\n".join(f"the name {name!r} is repeated" for name in repeated))
 
     def __len__(self) -> int:
         return len(self.entries)

@@ -47,7 +47,7 @@ def make_drills(display: Display, common: Callable[[], TranslatorConfig]) -> Dri
 
         return send
 
-    titles = [ScenarioTitle(s.name, s.title_ja, s.title_en) for s in scenarios.values()]
+    titles = [ScenarioTitle(one.name, one.title_ja, one.title_en) for one in scenarios.values()]
     return Drills(launch, titles, display.ledger, display.clock)
 
 

@@ -1,5 +1,6 @@
 """Sites written in the config file itself, in any spelling that a site list accepts."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from eew import settings
@@ -7,7 +8,11 @@ from eew.errors import InputError
 from eew.site import Site
 from sakibure.sitefile import parse_area, parse_degrees
 
-_PARSERS = {"lat": parse_degrees, "lon": parse_degrees, "area": parse_area}
+_PARSERS: dict[str, Callable[[str], object]] = {
+    "lat": parse_degrees,
+    "lon": parse_degrees,
+    "area": parse_area,
+}
 
 
 def convert_sites(given: object, folder: Path) -> list[Site]:

@@ -69,8 +69,9 @@ def _forecast(entries: list[Entry], first: Stamp, sites: int) -> Iterator[Sheet]
 def _meshes(past: Past, first: Stamp, status: Status) -> list[bytes | None]:
     window = {"since_unix_s": first.unix_s - MESH_BEFORE_S, "until_unix_s": first.unix_s + KEEP_S}
     records = (record for _, record in past.entries(kinds=[Kind.MESSAGE], reason=PRODUCT, **window))
-    meshes = (r.body for r in records if r.detail.get("type") == "Jdosha" and bears_on(_status(r), status))
-    return list(deque(meshes, maxlen=_LAST_MESHES))
+    meshes = (record for record in records if record.detail.get("type") == "Jdosha")
+    bodies = (mesh.body for mesh in meshes if bears_on(_status(mesh), status))
+    return list(deque(bodies, maxlen=_LAST_MESHES))
 
 
 def _decoded(files: list[bytes | None]) -> Iterator[Product]:
@@ -92,5 +93,6 @@ def _deeds(entries: list[Entry], first: Stamp) -> list[Deed]:
         if record.kind is Kind.OUTPUT
     ]
     acted = {"screen", *(deed.output for deed in deeds)}
-    reasons = {r.source: r.reason for _, r in entries if r.kind is Kind.DECISION and r.source not in acted}
+    decisions = (record for _, record in entries if record.kind is Kind.DECISION)
+    reasons = {decision.source: decision.reason for decision in decisions if decision.source not in acted}
     return deeds + [Deed(name, "nothing", what=reason.replace("_", " ")) for name, reason in reasons.items()]

@@ -29,9 +29,8 @@ class Log(logging.Handler):
         super().__init__(level)
         self._waiting: collections.deque[tuple[float, Record | logging.LogRecord]]
         self._waiting = collections.deque(maxlen=MAX_WAITING)
-        self._to_systemd = (
-            "JOURNAL_STREAM" in os.environ and "INVOCATION_ID" in os.environ and not sys.stderr.isatty()
-        )
+        under_systemd = "JOURNAL_STREAM" in os.environ and "INVOCATION_ID" in os.environ
+        self._to_systemd = under_systemd and not sys.stderr.isatty()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._keep_writing, name="log", daemon=True)
         self._thread.start()

@@ -209,9 +209,7 @@ def encode_ixac41(
     descriptors = f"{bufr.HEAD} {bufr.SOURCE} {bufr.MESH_250M}".split()
     sections = (
         bytes([0, 0, 34, 0, 0, 255, 0, 8, 0, year % 100, *rest, 0]),
-        bytes(
-            [0, 0, 1, 0x80, *(n for d in descriptors for n in (int(d[0]) << 6 | int(d[1:3]), int(d[3:]))), 0]
-        ),
+        bytes([0, 0, 1, 0x80, *b"".join(map(_packed_descriptor, descriptors)), 0]),
         b"\x00" + int(stream, 2).to_bytes(len(stream) // 8),
     )
     body = b"".join((len(section) + 3).to_bytes(3) + section for section in sections)
@@ -246,3 +244,8 @@ def encode_landslide(issued: datetime, rows: mesh.Ints, columns: mesh.Ints, valu
         struct.pack(">IB", len(octets) + 5, number) + octets for number, octets in sections.items()
     )
     return b"GRIB\xff\xff\x00\x02" + (len(body) + 20).to_bytes(8) + body + b"7777"
+
+
+def _packed_descriptor(digits: str) -> bytes:
+    """FXXYYY in BUFR's 2, 6 and 8 bits."""
+    return bytes([int(digits[0]) << 6 | int(digits[1:3]), int(digits[3:])])

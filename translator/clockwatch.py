@@ -42,7 +42,9 @@ class ClockWatch:
         if before is not None and abs(step_s := self._offset_s - before) > STEP_S:
             self._note("step", now, f"it jumped by {step_s:+.0f} s")
         self._was_trusted |= now.trusted
-        self._evidence = {k: v for k, v in self._evidence.items() if v[0] > now.monotonic_s}
+        self._evidence = {
+            key: (until, text) for key, (until, text) in self._evidence.items() if until > now.monotonic_s
+        }
         if not self.relied_on:
             return Check("clock", "clock", State.OK, "not relied on")
         if self._evidence:

@@ -91,15 +91,14 @@ class Journal:
 
     def append(self, entries: Iterable[Entry], state: Mapping[str, Any]) -> None:
         rows = [
-            (*stamp, r.kind, r.source, r.reason, r.event_id, r.drill, _json(r.detail), r.body)
-            for stamp, r in entries
+            (*stamp, one.kind, one.source, one.reason, one.event_id, one.drill, _json(one.detail), one.body)
+            for stamp, one in entries
         ]
         with self._db:
             self._db.execute("BEGIN IMMEDIATE")
             self._db.executemany("INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
-            self._db.executemany(
-                "REPLACE INTO state VALUES (?, ?)", [(k, _json(v)) for k, v in state.items()]
-            )
+            pairs = [(key, _json(value)) for key, value in state.items()]
+            self._db.executemany("REPLACE INTO state VALUES (?, ?)", pairs)
 
     def state(self) -> dict[str, Any]:
         return {key: msgspec.json.decode(value) for key, value in self._db.execute("SELECT * FROM state")}

@@ -11,7 +11,7 @@ import socket
 import struct
 import time
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import aiomqtt
 from msgspec.structs import replace
@@ -45,7 +45,7 @@ class MqttDestination:
     """Cuts each datagram into one for each site, and seals those afresh."""
 
     def __init__(self, broker: Broker, topic: str, key: Secret | None) -> None:
-        self._options = broker.service_options(REPLY_S) | {"socket_options": _SOCKET_OPTIONS}
+        self._options: dict[str, Any] = broker.service_options(REPLY_S) | {"socket_options": _SOCKET_OPTIONS}
         self._topic = topic
         self._key = key
         self._sealer = Sealer(Now(time.monotonic(), 0.0, trusted=False))

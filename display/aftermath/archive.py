@@ -91,7 +91,9 @@ class Archive:
     def landslides(self, status: Status) -> list[Entry]:
         """Those that go with an event of this status."""
         return [
-            e for e, cover in self.readable() if cover.kind == "landslide" and bears_on(cover.status, status)
+            entry
+            for entry, cover in self.readable()
+            if cover.kind == "landslide" and bears_on(cover.status, status)
         ]
 
     def _join(self, entry: Entry, piece: Piece, now: float) -> bool:
@@ -106,10 +108,8 @@ class Archive:
         entry.event_id, entry.received_at = piece.event_id, now - piece.age_s
         for old, other in self.readable():
             same = (old.event_id, other.status, other.type) == (entry.event_id, cover.status, cover.type)
-            if old.translator == entry.translator and (
-                supersedes(cover, other)
-                or (same and (cover.kind == "forecast" or not supersedes(other, cover)))
-            ):
+            repeats = same and (cover.kind == "forecast" or not supersedes(other, cover))
+            if old.translator == entry.translator and (repeats or supersedes(cover, other)):
                 self._drop(old)
         entry.cover = cover
         return True

@@ -83,7 +83,10 @@ class Mqtt(Output):
             for word in (b"online", b"offline")
         )
         entities = discovery(config.discovery, config.topic) if config.discovery else {}
-        greeting = [Publication(t, msgspec.json.encode(body), 1, retain=True) for t, body in entities.items()]
+        greeting = [
+            Publication(topic, msgspec.json.encode(body), qos=1, retain=True)
+            for topic, body in entities.items()
+        ]
         self._session = Session(config.broker, self._offline, greeting)
         self._outbox = Outbox(config)
         self._stage: str | None = None

@@ -41,7 +41,7 @@ class _Loop(asyncio.SelectorEventLoop):
 class Session:
     def __init__(self, broker: Broker, will: Publication | None, greeting: list[Publication]) -> None:
         """`greeting` is published at the start of each connection: the broker may have lost it."""
-        self._options = broker.service_options(REPLY_S) | {
+        self._options: dict[str, Any] = broker.service_options(REPLY_S) | {
             "will": will and aiomqtt.Will(*will),
             "socket_options": [(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         }

@@ -157,7 +157,10 @@ class Aftermath:
         past = self._recent.find(numbers[0]) if numbers else None
         if past is None:
             return []
-        deeds = [Deed(a.output, "done" if a.done else "failed", a.at, a.stage, a.what) for a in past.actions]
+        deeds = [
+            Deed(act.output, "done" if act.done else "failed", act.at, act.stage, act.what)
+            for act in past.actions
+        ]
         acted = {deed.output for deed in deeds}
         return deeds + [Deed(name, "nothing") for name in self._display.runners if name not in acted]
 

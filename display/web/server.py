@@ -121,7 +121,8 @@ class Web:
             response = json_response({"error": str(error)}, 400)
         except web.HTTPException as error:
             response = json_response({"error": error.text}, error.status)
-            response.headers.update({k: v for k, v in error.headers.items() if k != "Content-Type"})
+            kept = {name: value for name, value in error.headers.items() if name != "Content-Type"}
+            response.headers.update(kept)
         except ConnectionError:
             raise
         except Exception:

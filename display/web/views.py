@@ -56,9 +56,8 @@ class EventView(Struct, frozen=True, kw_only=True):
     origin_at: float | None
     cancelled: bool
     low_confidence: bool
-    held: (
-        bool  #: The screen's rule is acting on it. Otherwise it is shown calmly, whatever its sites' stages.
-    )
+    #: The screen's rule is acting on it. Otherwise it is shown calmly, whatever its sites' stages.
+    held: bool
 
     @classmethod
     def of(cls, event: Event, watch: Watch) -> "EventView":

@@ -48,13 +48,13 @@ class Page:
         self.title = f"{self._say('title')}: {quake_title(report.quake, language)}"
         depth_km = report.quake.depth_km
         facts = [
-            report.time and f"{report.time.astimezone(JST):%Y-%m-%d %H:%M} JST",
-            depth_km is not None and self._say("depth", round(depth_km)),
+            f"{report.time.astimezone(JST):%Y-%m-%d %H:%M} JST" if report.time else "",
+            "" if depth_km is None else self._say("depth", round(depth_km)),
             f"{self._say('event')} {report.event_id}",
         ]
-        self.facts = " · ".join(filter(None, facts))  # type: ignore[arg-type]
+        self.facts = " · ".join(filter(None, facts))
         self.sites = self._sites(report.sites[:max_sites])
-        self.notes = [f"*{n} {getattr(words, language)}" for words, n in self._notes.items()]
+        self.notes = [f"*{number} {getattr(words, language)}" for words, number in self._notes.items()]
         header = [self._say(key) for key in ("output", "after", "result", "what")]
         self.outputs = Table(self._say("outputs"), header, [self._deed(deed) for deed in report.outputs])
         covers = [*filter(None, [report.forecast]), *report.products]
@@ -190,9 +190,8 @@ class Page:
 
 def quake_title(quake: Quake, language: Language) -> str:
     name = epicentre_name(quake.epicentre_code, language) or quake.epicentre_name
-    size = (
-        getattr(WORDS["above_m8"], language) if quake.above_m8 else quake.magnitude and f"M{quake.magnitude}"
-    )
+    magnitude = quake.magnitude and f"M{quake.magnitude}"
+    size = getattr(WORDS["above_m8"], language) if quake.above_m8 else magnitude
     return f"{name or getattr(WORDS['unnamed'], language)} {size or ''}".strip()
 
 

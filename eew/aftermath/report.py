@@ -80,9 +80,8 @@ class EventReport(Struct, frozen=True, kw_only=True):
     forecast: Cover | None  #: `None`: no EEW was received.
     products: list[Cover]
     sites: list[Inspection]  #: In order of inspection.
-    partial: dict[
-        str, tuple[int, int]
-    ]  #: Sheets that list only their worst sites: how many, and of how many.
+    #: Sheets that list only their worst sites: how many, and of how many.
+    partial: dict[str, tuple[int, int]]
     outputs: list[Deed]
 
 
@@ -93,9 +92,12 @@ def build(key: CaseKey, sheets: Sequence[Sheet], outputs: Iterable[Deed] = ()) -
     for cover, findings in current:
         by_site = found.setdefault(cover.kind, {})
         # Of two sheets of a kind, such as VXSE51 and VXSE52, the one with a value speaks.
-        by_site |= {f.site: (cover, f) for f in findings if f.shindo or f.site not in by_site}
+        by_site |= {one.site: (cover, one) for one in findings if one.shindo or one.site not in by_site}
     names = dict.fromkeys(name for by_site in found.values() for name in by_site)
-    sites = [_inspection(name, {k: v[name] for k, v in found.items() if name in v}) for name in names]
+    sites = [
+        _inspection(name, {kind: by_site[name] for kind, by_site in found.items() if name in by_site})
+        for name in names
+    ]
     covers = [sheet.cover for sheet in current]
     quake = best_quake(covers)
     sizes = {cover.kind: (len(found[cover.kind]), cover.sites) for cover in covers}

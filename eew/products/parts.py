@@ -89,7 +89,7 @@ class Assembler:
             product = bufr.decode_bufr(first.body)
             if self._growing:
                 self._waiting = {
-                    p: at for p, at in self._waiting.items() if not first.body.startswith(p.body)
+                    part: at for part, at in self._waiting.items() if not first.body.startswith(part.body)
                 }
             return product
         for part in parts:
@@ -135,11 +135,11 @@ class Assembler:
             after = set(self.missing())
             self._dropped.extend(fault for fault in before if fault not in after)
 
+    def _waiting_bytes(self) -> int:
+        return sum(len(part.body) for part in self._waiting)
+
     def _trim(self) -> None:
-        while (
-            len(self._waiting) > MAX_WAITING_PARTS
-            or sum(len(part.body) for part in self._waiting) > MAX_WAITING_BYTES
-        ):
+        while len(self._waiting) > MAX_WAITING_PARTS or self._waiting_bytes() > MAX_WAITING_BYTES:
             self._drop([next(iter(self._waiting))])
 
     def _assemble(self, new: _Part) -> Product | None:

@@ -9,8 +9,8 @@ from msgspec.structs import asdict
 from eew import calibration, settings
 from eew.errors import InputError, naming
 from eew.forecast import MODELS
-from eew.site import AnySite, Site
-from sakibure.commands.options import AsJson, MaybeConfigFile, position
+from eew.site import Site
+from sakibure.commands.options import Arv600, AsJson, Landform, MaybeConfigFile, check_site_options, site_at
 from sakibure.measurements import read_measurements
 from sakibure.terminal import print_json, print_table, progress
 
@@ -29,10 +29,8 @@ def calibrate(
         str | None, typer.Option("--name", metavar="NAME", help="Which of the config's sites.")
     ] = None,
     site: Annotated[str | None, typer.Option(metavar="LAT,LON", help="The site, in place of --name.")] = None,
-    landform: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of --site, such as filled_land.")
-    ] = None,
-    arv600: Annotated[float | None, typer.Option(metavar="X", help="Of --site: its amplification.")] = None,
+    landform: Landform = None,
+    arv600: Arv600 = None,
     model: Annotated[
         str | None,
         typer.Option(metavar="NAME", help=f"{', '.join(MODELS)}. Default: the config's, or classic."),
@@ -44,10 +42,8 @@ def calibrate(
 
     if (site and name) or not (site or config):
         raise typer.BadParameter("give the site by -c FILE --name NAME, or by --site LAT,LON")
-    if not site and (landform, arv600) != (None, None):
-        raise typer.BadParameter("--landform and --arv600 go with --site")
-    if landform is not None and arv600 is not None:
-        raise typer.BadParameter("give --landform or --arv600, not both")
+    described: dict[str, object] = {"landform": landform, "arv600": arv600}
+    check_site_options(bool(site), described)
 
     loaded = load(config, translator=False, display=False, sites=not site) if config else Config(Path())
     model = model or loaded.common.model
@@ -55,9 +51,7 @@ def calibrate(
         hint = settings.suggest(model, list(MODELS))
         raise typer.BadParameter(f"{model!r} has no forecast to correct; {hint}", param_hint="--model")
     if site:
-        lat, lon = position(site, "--site")
-        given = {"name": site, "lat": lat, "lon": lon, "landform": landform, "arv600": arv600}
-        chosen: Site = settings.convert(given, AnySite, key="--site")
+        chosen = site_at(site, described)
     else:
         entries = loaded.require_sites().entries
         with naming(config):
@@ -69,15 +63,8 @@ def calibrate(
     rows = list(records)
     skipped = [{"row": rows[index], "reason": reason} for index, reason in result.skipped.items()]
     if json:
-        print_json(
-            {
-                "site": chosen.name,
-                "model": model,
-                "arv600": chosen.ground,
-                **asdict(result),
-                "skipped": skipped,
-            }
-        )
+        head = {"site": chosen.name, "model": model, "arv600": chosen.ground}
+        print_json(head | asdict(result) | {"skipped": skipped})
     else:
         _show(result, chosen, model, rows)
 
@@ -108,9 +95,8 @@ def _show(result: calibration.Calibration, site: Site, model: str, rows: list[in
     print('\n"Before" has no correction. "After" corrects each record by the others alone.')
     for reason in dict.fromkeys(result.skipped.values()):
         numbers = [str(rows[index]) for index, own in result.skipped.items() if own == reason]
-        why = (
-            f"forecast under {calibration.LEAST_FORECAST:g}" if reason == "weak" else reason.replace("_", " ")
-        )
+        weak = f"forecast under {calibration.LEAST_FORECAST:g}"
+        why = weak if reason == "weak" else reason.replace("_", " ")
         more = ", ..." if len(numbers) > _ROWS_SHOWN else ""
         print(f"Left out ({why}): row {', '.join(numbers[:_ROWS_SHOWN])}{more}")
     if result.rmse_after >= result.rmse_before:

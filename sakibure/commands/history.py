@@ -1,13 +1,11 @@
 """`history` and `what-if`: the journal."""
 
-import base64
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-import msgspec
 import typer
 
 from eew.export import write_csv
@@ -15,9 +13,6 @@ from eew.records import Kind
 from eew.report import JST
 from sakibure.commands.options import AsCsv, AsJson, ConfigFile
 from sakibure.terminal import print_json, print_table
-
-if TYPE_CHECKING:
-    from translator.journal import Entry
 
 TABLE_ROWS = 200
 
@@ -30,7 +25,10 @@ def history(
     config: ConfigFile,
     events: Annotated[bool, typer.Option("--events", help="One line for each event.")] = False,
     event: Annotated[str | None, typer.Option(metavar="ID", help="Only this event.")] = None,
-    kind: Annotated[list[Kind] | None, typer.Option(help="Only this kind; may be repeated.")] = None,
+    kind: Annotated[
+        list[Kind] | None,
+        typer.Option("--kind", metavar="KIND", help=f"One of {', '.join(Kind)}; may be repeated."),
+    ] = None,
     source: Annotated[str | None, typer.Option(metavar="NAME", help="Only this feed or output.")] = None,
     since: Time = None,
     until: Time = None,
@@ -42,6 +40,7 @@ def history(
     csv: AsCsv = False,
 ) -> None:
     """List, filter and export the journal: messages, forecasts, decisions, output results and faults."""
+    from sakibure import listing
     from sakibure.config import load
     from sakibure.past import Past
 
@@ -56,23 +55,11 @@ def history(
     }
     lines: Iterable[dict[str, Any]]
     if events:
-        header = [
-            "time",
-            "event_id",
-            "status",
-            "reports",
-            "epicentre",
-            "magnitude",
-            "shindo",
-            "site",
-            "fired",
-        ]
-        lines = _events(
-            past.entries(kinds=[Kind.MESSAGE, Kind.FORECAST, Kind.OUTPUT, Kind.PRODUCT], **filters)
-        )
+        header = list(listing.EVENT_COLUMNS)
+        lines = listing.event_lines(past.entries(kinds=listing.EVENT_KINDS, **filters))
     else:
-        header = ["time", "kind", "source", "reason", "event_id", "status", "summary", *["message"] * csv]
-        lines = map(_line, past.entries(kinds=kind or (), source=source, last=last, **filters))
+        header = [*listing.RECORD_COLUMNS, *(["message"] if csv else [])]
+        lines = map(listing.record_line, past.entries(kinds=kind or (), source=source, last=last, **filters))
     if last:
         lines = list(lines)[-last:]
     if json:
@@ -132,75 +119,6 @@ def _unix_s(text: str | None, option: str) -> float | None:
         raise typer.BadParameter(
             f"{text!r} is not a time, such as '2026-01-31 09:00'", param_hint=option
         ) from None
-
-
-def _line(entry: "Entry") -> dict[str, Any]:
-    from sakibure.log import describe_detail
-
-    stamp, record = entry
-    status = "drill" if record.drill else "test" if record.reason == "test" and record.body else "normal"
-    return {
-        "time": datetime.fromtimestamp(stamp.unix_s, JST),
-        "kind": record.kind,
-        "source": record.source,
-        "reason": record.reason,
-        "event_id": record.event_id,
-        "status": record.detail.get("status", status),
-        "summary": describe_detail(record),
-        "detail": _named_sites(dict(record.detail)) if record.kind is Kind.FORECAST else record.detail,
-        **_message(record.body),
-    }
-
-
-def _named_sites(detail: dict[str, Any]) -> dict[str, Any]:
-    from eew.wire import SiteRow
-
-    return detail | {
-        "sites": [dict(zip(SiteRow.__struct_fields__, row, strict=False)) for row in detail["sites"]]
-    }
-
-
-def _message(body: bytes | None) -> dict[str, str | None]:
-    """As text to read; and, where that is not exact, as base64 too."""
-    try:
-        return {"message": (body and body.decode()) or None}
-    except UnicodeDecodeError as error:
-        return {
-            "message": error.object.decode("cp932", "replace"),
-            "message_base64": base64.b64encode(error.object).decode(),
-        }
-
-
-def _events(entries: Iterator["Entry"]) -> list[dict[str, Any]]:
-    from eew import wire
-    from eew.names import epicentre_name
-    from translator.tracker import Verdict
-
-    events: dict[tuple[str, bool], dict[str, Any]] = {}
-    for stamp, record in entries:
-        if record.event_id is None:
-            continue
-        blank = dict.fromkeys(("epicentre", "magnitude", "shindo", "site")) | {"reports": 0, "fired": []}
-        head = {"time": datetime.fromtimestamp(stamp.unix_s, JST), "event_id": record.event_id}
-        status = record.detail.get("status", "drill" if record.drill else "normal")
-        line = events.setdefault((record.event_id, record.drill), head | {"status": status} | blank)
-        if record.kind is Kind.MESSAGE:
-            line["reports"] += record.reason in (Verdict.NEW, Verdict.UPDATE)
-            line["status"] += " cancelled" * (record.reason == Verdict.CANCEL)
-        elif record.kind is Kind.FORECAST:
-            quake = msgspec.convert(record.detail["quake"], wire.Quake)
-            worst = msgspec.convert(record.detail["sites"][0], wire.SiteRow)
-            line["epicentre"] = epicentre_name(quake.epicentre_code) if quake.epicentre_code else None
-            line["magnitude"] = quake.magnitude
-            if worst.shindo and (line["shindo"] is None or worst.shindo > line["shindo"]):
-                line["shindo"], line["site"] = worst.shindo, worst.site
-        elif record.kind is Kind.PRODUCT:
-            source = record.detail["quake"]
-            line["epicentre"] = line["epicentre"] or epicentre_name(source["epicentre_code"])
-            line["magnitude"] = line["magnitude"] or source["magnitude"]
-        elif record.reason == "done" and record.source not in line["fired"]:
-            line["fired"].append(record.source)
-    return list(events.values())
 
 
 def _cell(value: object) -> object:

@@ -1,9 +1,12 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from eew.site import Site
 
 ConfigFile = Annotated[Path, typer.Option("--config", "-c", metavar="FILE", help="The config file.")]
 MaybeConfigFile = Annotated[
@@ -17,6 +20,26 @@ Model = Annotated[
         metavar="NAME", help="classic, jma, calibrated or relay. Default: the config's, or classic."
     ),
 ]
+Landform = Annotated[str | None, typer.Option(metavar="NAME", help="Of --site, such as filled_land.")]
+Arv600 = Annotated[float | None, typer.Option(metavar="X", help="Of --site: its amplification.")]
+
+
+def check_site_options(has_site: bool, options: dict[str, object]) -> None:
+    """`options` are those that describe --site, by their names."""
+    if not has_site and any(value is not None for value in options.values()):
+        *others, last = (f"--{name}" for name in options)
+        raise typer.BadParameter(f"{', '.join(others)} and {last} go with --site")
+    if options["landform"] is not None and options["arv600"] is not None:
+        raise typer.BadParameter("give --landform or --arv600, not both")
+
+
+def site_at(text: str, options: dict[str, object]) -> "Site":
+    """The site of one --site, named as it was typed."""
+    from eew.settings import convert
+    from eew.site import AnySite
+
+    lat, lon = position(text, "--site")
+    return convert({"name": text, "lat": lat, "lon": lon, **options}, AnySite, key="--site")
 
 
 def position(text: str, option: str) -> tuple[float, float]:

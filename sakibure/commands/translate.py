@@ -12,10 +12,18 @@ from eew.assess import ALL_MODELS, Assessor
 from eew.ground import TYPICAL_ARV600
 from eew.report import Report
 from eew.shindo import Shindo
-from eew.site import AnySite, SiteList
+from eew.site import SiteList
 from sakibure import products
 from sakibure.commands.decode import Files
-from sakibure.commands.options import AsJson, MaybeConfigFile, Model, position
+from sakibure.commands.options import (
+    Arv600,
+    AsJson,
+    Landform,
+    MaybeConfigFile,
+    Model,
+    check_site_options,
+    site_at,
+)
 from sakibure.messages import MessageFiles
 from sakibure.terminal import Tables, print_json
 
@@ -41,10 +49,8 @@ def translate(
     site: Annotated[
         list[str] | None, typer.Option(metavar="LAT,LON", help="A site; may be repeated.")
     ] = None,
-    landform: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of --site, such as filled_land.")
-    ] = None,
-    arv600: Annotated[float | None, typer.Option(metavar="X", help="Of --site: its amplification.")] = None,
+    landform: Landform = None,
+    arv600: Arv600 = None,
     area: Annotated[str | None, typer.Option(metavar="CODE", help="Of --site. Default: by position.")] = None,
     model: Model = None,
     latency_s: Annotated[
@@ -62,18 +68,15 @@ def translate(
 
     if (site and sites) or not (site or sites or config):
         raise typer.BadParameter("give the sites by one of -c FILE, --sites FILE and --site LAT,LON")
-    if not site and (landform, arv600, area) != (None, None, None):
-        raise typer.BadParameter("--landform, --arv600 and --area go with --site")
-    if landform is not None and arv600 is not None:
-        raise typer.BadParameter("give --landform or --arv600, not both")
+    described: dict[str, object] = {"landform": landform, "arv600": arv600, "area": area}
+    check_site_options(bool(site), described)
     if model is not None and model not in ALL_MODELS:
         raise typer.BadParameter(settings.suggest(model, list(ALL_MODELS)), param_hint="--model")
 
-    loaded = (
-        load(config, translator=False, display=False, sites=not (site or sites)) if config else Config(Path())
-    )
+    own_sites = not (site or sites)
+    loaded = load(config, translator=False, display=False, sites=own_sites) if config else Config(Path())
     if site:
-        site_list = _points(site, {"landform": landform, "arv600": arv600, "area": area})
+        site_list = SiteList([site_at(text, described) for text in site])
     else:
         site_list = SiteList(load_site_file(sites)) if sites else loaded.require_sites()
     common = loaded.common
@@ -104,11 +107,6 @@ def _show(files: MessageFiles, assessor: Assessor, latency_s: float, json: bool)
     tables.print()
 
 
-def _points(texts: list[str], more: dict[str, object]) -> SiteList:
-    points = [dict(zip(("lat", "lon"), position(text, "--site"), strict=True), name=text) for text in texts]
-    return SiteList([settings.convert(point | more, AnySite, key="--site") for point in points])
-
-
 def _lines(report: Report, assessor: Assessor, latency_s: float) -> Iterator[dict[str, Any]]:
     assessment = assessor.assess(report)
     own, sites = assessment.own, assessor.sites
@@ -126,13 +124,16 @@ def _lines(report: Report, assessor: Assessor, latency_s: float) -> Iterator[dic
         "s_travel_s": own.s_travel_s,
         "grace_s": assessment.arrival_s - latency_s,
     }
-    chances = {} if own.sigma is None else {str(c): own.probability(c).tolist() for c in list(Shindo)[1:]}
+    levels = [] if own.sigma is None else list(Shindo)[1:]
+    chances = {str(level): own.probability(level).tolist() for level in levels}
     numbers = np.array(list(columns.values())).T
+    cells = numbers.astype(object)
+    cells[np.isnan(numbers)] = None
     head = {
         "kind": "eew",
         **{key: getattr(report, key) for key in ("status", "event_id", "serial", "method")},
     }
-    for index, row in enumerate(np.where(np.isnan(numbers), None, numbers).tolist()):  # type: ignore[call-overload]
+    for index, row in enumerate(cells.tolist()):
         site, values = sites.entries[index], dict(zip(columns, row, strict=True))
         typical = site.ground is None and assessor.model in ("classic", "jma")
         yield {

@@ -21,9 +21,8 @@ def check_headings(table: Table) -> None:
             table.refuse(None, f"{heading!r} is in the old Tokyo datum, 450 m off; use 世界測地系 (WGS 84)")
         if re.fullmatch(r"(?:緯度|経度|lat\w*|lon\w*)?(?:分|min|minutes)", plain(beside)):
             table.refuse(None, f"{heading!r} has its minutes in another column; put the whole angle in one")
-        if re.search("度分|dms|ddmm", plain(heading)) and any(
-            re.fullmatch(r"\d+\.\d+", cell) for cell in table.cells(index)
-        ):
+        decimals = (re.fullmatch(r"\d+\.\d+", cell) for cell in table.cells(index))
+        if re.search("度分|dms|ddmm", plain(heading)) and any(decimals):
             table.refuse(
                 None, f"{heading!r} promises minutes but holds decimals; write 34°41'24\", or rename it"
             )

@@ -126,9 +126,10 @@ class Table:
     def _check_other_headings(self, columns: Sequence[Column]) -> None:
         absent = [column for column in columns if self.position(column.key) is None]
         for index, heading in enumerate(self._header):
-            if not heading or any(
-                c.is_headed(heading) or c.is_headed(heading, vaguely=True) for c in columns
-            ):
+            known = (
+                column.is_headed(heading) or column.is_headed(heading, vaguely=True) for column in columns
+            )
+            if not heading or any(known):
                 continue
             meant = " or ".join(column.key for column in absent if column.may_be_meant_by(heading))
             if meant and any(self.cells(index)):

@@ -54,8 +54,17 @@ class Parcel:
             return
 
         def piece(index: int, count: int, data: bytes) -> bytes:
-            place = {"sheet": self.id, "event_id": self.event_id, "index": index, "count": count}
-            return wire.encode(wire.Piece(translator=translator, age_s=int(age_s), data=data, **place))  # type: ignore[arg-type]
+            return wire.encode(
+                wire.Piece(
+                    translator=translator,
+                    sheet=self.id,
+                    event_id=self.event_id,
+                    age_s=int(age_s),
+                    index=index,
+                    count=count,
+                    data=data,
+                )
+            )
 
         # The same size in every round, however many digits `age_s` has.
         size = (wire.MAX_PAYLOAD - len(piece(_LARGE, _LARGE, b"")) + len(str(int(age_s))) - 10) // 4 * 3

@@ -50,9 +50,8 @@ class Folder(Source):
             self.problem = f"cannot read the folder: {describe(error)}"
             return LOOK_S
         self.problem = ""
-        pause_s = min(
-            max(LOOK_S, 20 * (time.monotonic() - began)), 10.0
-        )  # a huge folder is not scanned non-stop
+        # A huge folder is not scanned non-stop.
+        pause_s = min(max(LOOK_S, 20 * (time.monotonic() - began)), 10.0)
         if gone:
             self._save(self._read - gone)
         before, self._seen_at = self._seen_at, {each: self._seen_at.get(each, began) for each in unread}

@@ -13,7 +13,7 @@ from eew.aftermath.sheet import Cover
 from eew.clock import Now
 from eew.errors import InputError
 from eew.health import Check, State
-from eew.records import Ledger
+from eew.records import Ledger, Record
 from eew.report import Report, Status
 from translator.aftermath.carousel import Carousel, Parcel, room_for_findings
 from translator.aftermath.config import AftermathConfig
@@ -136,14 +136,14 @@ class Aftermath:
         found = await asyncio.to_thread(recalled, self.ledger, self._recalling, self._clock().monotonic_s)
         self._recalling = {record.detail["digest"] for _, record in found}
         for at, record in found:
-            file = File(record.detail["name"], record.body or b"")
-            digest = record.detail["digest"]
-            done = self._desk.submit(
-                Arrival(file, record.source, at, recalled=True, event_id=record.event_id)
-            )
-            done.add_done_callback(lambda _, digest=digest: self._recalling.discard(digest))  # type: ignore[misc]
+            self._recall(at, record)
         found.clear()
         await self._desk.run()
+
+    def _recall(self, at: float, record: Record) -> None:
+        file, digest = File(record.detail["name"], record.body or b""), record.detail["digest"]
+        done = self._desk.submit(Arrival(file, record.source, at, recalled=True, event_id=record.event_id))
+        done.add_done_callback(lambda _: self._recalling.discard(digest))
 
     def _shelve(
         self, arrival: Arrival, cover: Cover, answer: Answer, shares: list[Share]

@@ -26,11 +26,8 @@ class Shelf:
         cases = {key[0]: parcels for key, parcels in self._cases().items() if key[1] is cover.status}
         for event_id, parcels in cases.items():
             for other in (parcel.cover for parcel in parcels):
-                if (
-                    cover.event_id in other.event_ids[:1]
-                    or supersedes(cover, other)
-                    or supersedes(other, cover)
-                ):
+                versions = supersedes(cover, other) or supersedes(other, cover)
+                if versions or cover.event_id in other.event_ids[:1]:
                     return event_id
         known = {_as_report(event_id, parcels): event_id for event_id, parcels in cases.items()}
         if report := match_event(cover, [*live, *known]):
