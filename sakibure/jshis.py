@@ -88,7 +88,8 @@ def _files(path: Path, first_meshes: set[int]) -> list[Path]:
 
 def _ground_files(names: list[str], endings: tuple[str, ...]) -> list[str]:
     """Those with J-SHIS's own names, if there are any."""
-    names = sorted(n for n in names if n.lower().endswith(endings) and not Path(n).name.startswith("."))
+    visible = (name for name in names if not Path(name).name.startswith("."))
+    names = sorted(name for name in visible if name.lower().endswith(endings))
     if not names:
         raise InputError(f"holds no {' or '.join(endings)} file")
     return [name for name in names if "AMP-VS400" in Path(name).name.upper()] or names

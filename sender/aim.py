@@ -27,7 +27,8 @@ def aimed(assessor: Assessor, shindo: Shindo, seconds: float, latency_s: float) 
     middle = shindo.lower + (0.25 if shindo >= Shindo.FIVE_LOWER else 0.5)
     for age_s in AGES_S:
         for lat, lon in itertools.islice(_epicentres(assessor, seconds + age_s + latency_s), 3):
-            intensities = [assessor.forecast(Source(lat, lon, DEPTH_KM, m)).intensity[0] for m in MAGNITUDES]
+            sources = (Source(lat, lon, DEPTH_KM, magnitude) for magnitude in MAGNITUDES)
+            intensities = [assessor.forecast(source).intensity[0] for source in sources]
             best = int(np.argmin(np.abs(np.array(intensities) - middle)))
             if Shindo.of(intensities[best]) is shindo:
                 return made_up(lat, lon, DEPTH_KM, float(MAGNITUDES[best]), age_s)

@@ -58,7 +58,8 @@ class Script(Struct, frozen=True):
     def _say(self, alert: Alert | None, *phrases: str) -> Clips:
         # Even the style without words says that a drill is one.
         drill = ("drill",) if alert and alert.drill else ()
-        return tuple(f"{self.language}-{p}" for p in drill + (() if self.style == "tone" else phrases))
+        spoken = drill + (() if self.style == "tone" else phrases)
+        return tuple(f"{self.language}-{phrase}" for phrase in spoken)
 
 
 def _tone(alert: Alert) -> str:

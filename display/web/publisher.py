@@ -64,7 +64,8 @@ class Publisher:
         return self._display.alarms.watches[SCREEN]
 
     def shown(self, now: float) -> list[Event]:
-        return [e for e in self._display.alarms.board.events.values() if is_shown(e, self.watch, now)]
+        events = self._display.alarms.board.events.values()
+        return [event for event in events if is_shown(event, self.watch, now)]
 
     async def look(self) -> None:
         if not self._display.alarms.board.events:

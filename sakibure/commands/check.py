@@ -34,7 +34,8 @@ def check(
     print(f"{config} is valid.\n")
     _show_sites(loaded)
     checks = run_loop(try_everything(loaded, plan, fire=fire)) + advice(loaded)
-    print_table(("Part", "Result", "Detail"), [(c.label, _WORDS[c.state], c.detail) for c in checks])
+    rows = [(part.label, _WORDS[part.state], part.detail) for part in checks]
+    print_table(("Part", "Result", "Detail"), rows)
     if failed := [check.label for check in checks if check.state is State.FAULT]:
         raise InputError(f"{config}: failed: {', '.join(failed)}")
 

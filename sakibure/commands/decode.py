@@ -65,21 +65,11 @@ def decode(
 
 
 def _line(report: Report) -> dict[str, object]:
-    same = (
-        "status",
-        "event_id",
-        "serial",
-        "series",
-        "cancelled",
-        "final",
-        "warning",
-        "complete",
-        "origin_time",
-    )
-    source = ("issued", "lat", "lon", "depth_km", "magnitude", "method", "epicentre_code")
+    head = ("status", "event_id", "serial", "series", "cancelled", "final", "warning", "complete")
+    source = ("origin_time", "issued", "lat", "lon", "depth_km", "magnitude", "method", "epicentre_code")
     return {
         "kind": "eew",
-        **{key: getattr(report, key) for key in same + source},
+        **{key: getattr(report, key) for key in head + source},
         "epicentre": _epicentre(report),
         "max_intensity": report.max_intensity and _range(report.max_intensity),
         "max_lg_class": report.max_lg_class,

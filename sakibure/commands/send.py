@@ -86,7 +86,7 @@ def send(
         scenario = _aimed(loaded, aim, shindo, seconds)
     else:
         messages = Past(loaded).messages(str(event))
-        scenario = sender.Scenario.from_messages((m.offset_s, m.data) for m in messages)
+        scenario = sender.Scenario.from_messages((one.offset_s, one.data) for one in messages)
 
     title = scenario.title_en or scenario.name
     print(
@@ -100,7 +100,7 @@ def scenarios() -> None:
     """List the built-in scenarios."""
     import sender
 
-    rows = [(s.name, round(s.duration_s), s.title_en) for s in sender.builtin_scenarios()]
+    rows = [(one.name, round(one.duration_s), one.title_en) for one in sender.builtin_scenarios()]
     print_table(("Name", "Seconds", "What it is"), rows)
 
 

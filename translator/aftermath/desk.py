@@ -181,13 +181,12 @@ class Desk:
             detail = {"from": arrival.peer, "name": arrival.file.name, "digest": arrival.digest, **more}
             self._ledger.record(Record(Kind.MESSAGE, arrival.source, reason, event_id, drill, detail, body))
 
+    def _holds_too_much(self) -> bool:
+        return len(self.parts) > MAX_PARTS or sum(len(part.file.data) for part in self.parts) > MAX_PART_BYTES
+
     def _expire_parts(self) -> None:
         now = self._clock().monotonic_s
-        while self.parts and (
-            now - self.parts[0].received_at > PART_WAIT_S
-            or len(self.parts) > MAX_PARTS
-            or sum(len(part.file.data) for part in self.parts) > MAX_PART_BYTES
-        ):
+        while self.parts and (now - self.parts[0].received_at > PART_WAIT_S or self._holds_too_much()):
             self.refuse(self.parts.pop(0), f"given up: {'; '.join(self.missing)}")
         if not self.parts:
             self.missing = []
