@@ -32,6 +32,7 @@ HOLD_S = 12.0
 PAUSE_S = 8.0  # of the idle screen between two drills
 AFTERMATH_S = 30.0  # the same after the first, to look at its outcome
 SOUND_TRIAL_S = 30
+SPEEDS = {"tohoku-2011": 5.0}  # its reports are further apart than HOLD_S
 
 SITES = (
     Site(name="大阪工場", lat=34.69, lon=135.50, landform="filled_land"),
@@ -106,7 +107,7 @@ async def _play_round(appliance: Appliance, display: Display, scenarios: list[se
         for scenario in itertools.cycle(scenarios):
             _say(f"Drill: {scenario.title_en or scenario.name}")
             sent: list[sender.Step] = []
-            await sender.play(scenario, udp, on_sent=sent.append)
+            await sender.play(scenario, udp, speed=SPEEDS.get(scenario.name, 1.0), on_sent=sent.append)
             shown = scenario is scenarios[0] and await _make_up_outcome(appliance, sent)
             await _calm(display, AFTERMATH_S if shown else PAUSE_S)
 
