@@ -46,7 +46,8 @@ def forecast(
     return (
         f"{kind} 03 {status} {_time(issued)} C11\n{_time(issued - age)}\n"
         f"ND{event} NCN{9 if final else 0}{number} JD////////////// JN///\n"
-        f"{epicentre} N{round(lat * 10):03} E{round(lon * 10):04} {'///' if depth is None else f'{depth:03}'} "
+        f"{epicentre} N{round(lat * 10):03} E{round(lon * 10):04} "
+        f"{'///' if depth is None else f'{depth:03}'} "
         f"{'//' if magnitude is None else round(magnitude * 10)} {most} "
         f"RK{accuracy} RT0{int(warning)}{assumed}// RC0////\n{'EBI ' + areas if areas else ''}\n9999="
     ).encode()
@@ -54,7 +55,8 @@ def forecast(
 
 def cancel(issued, *, event="20260101000000", serial=1, status="10"):
     return (
-        f"39 03 {status} {_time(issued)} C11\n{_time(issued - 5)}\nND{event} NCN0{serial:02} JD////////////// JN///\n"
+        f"39 03 {status} {_time(issued)} C11\n{_time(issued - 5)}\n"
+        f"ND{event} NCN0{serial:02} JD////////////// JN///\n"
         "/// //// ///// /// // // RK///// RT///// RC/////\n9999="
     ).encode()
 

@@ -33,7 +33,8 @@ def init(
         raise InputError(f"{config}: {describe(error)}") from None
     print(f"Wrote {config}. The operator's token for the screen is in {token}.")
     print(
-        "Put in your own sites and outputs. `model: calibrated` is the most accurate; the file says why. Then:"
+        "Put in your own sites and outputs. "
+        "`model: calibrated` is the most accurate; the file says why. Then:"
     )
     print(f"  sakibure check -c {config}")
     print(f"  sakibure run -c {config}")

@@ -68,7 +68,8 @@ def test_a_wheel_works_outside_the_checkout(rig):
     subprocess.run([*pip, "install", *offline, "--target", target, *rig.folder.glob("*.whl")], check=True)
     env = audio.no_device(rig.folder) | {"PYTHONPATH": str(target)}
     installed = {"command": (sys.executable, str(target / "bin/sakibure")), "env": env}
-    where = "import eew, display, sender, translator as t; print(*(m.__file__ for m in (eew, display, sender, t)))"
+    packages = "eew, display, sender, translator"
+    where = f"import {packages}; print(*(package.__file__ for package in ({packages})))"
     asked = rig.spawn("-c", where, command=(sys.executable,), env=env).wait_log("translator")
     assert asked.log.count(str(target)) == 4
 

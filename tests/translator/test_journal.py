@@ -14,11 +14,13 @@ from translator.scribe import Scribe
 #: The first released format, written out so that a change to the schema cannot change it too.
 VERSION_1 = """
     PRAGMA application_id = 1397441073; PRAGMA user_version = 1;
-    CREATE TABLE records (id INTEGER PRIMARY KEY, unix_s REAL NOT NULL, boot TEXT NOT NULL, monotonic_s REAL NOT NULL,
+    CREATE TABLE records (id INTEGER PRIMARY KEY, unix_s REAL NOT NULL, boot TEXT NOT NULL,
+        monotonic_s REAL NOT NULL,
         kind TEXT NOT NULL, source TEXT NOT NULL, reason TEXT NOT NULL, event_id TEXT, drill INTEGER NOT NULL,
         detail TEXT NOT NULL, body BLOB);
     CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL);
-    INSERT INTO records VALUES (1, 1800000000.5, 'b', 7.0, 'message', 'udp', 'new', 'E', 0, '{"serial":1}', x'00ff');
+    INSERT INTO records
+        VALUES (1, 1800000000.5, 'b', 7.0, 'message', 'udp', 'new', 'E', 0, '{"serial":1}', x'00ff');
     INSERT INTO state VALUES ('drills', '[]');
 """
 

@@ -1,6 +1,7 @@
 """The datagrams from translator to display."""
 
 import contextlib
+import itertools
 import json
 
 import pytest
@@ -43,7 +44,7 @@ def test_every_datagram_fits_and_every_site_goes_once_the_worst_first(name):
     rows = [row for datagram in sent for row in wire.decode(datagram).sites]
     assert sorted(row.site for row in rows) == sorted(plan.assessor.sites.names)
     order = [(row.warned, row.peak) for row in rows]
-    assert all(a[0] > b[0] or (a[0] == b[0] and a[1] >= b[1]) for a, b in zip(order, order[1:], strict=False))
+    assert all(a[0] > b[0] or (a[0] == b[0] and a[1] >= b[1]) for a, b in itertools.pairwise(order))
     assert sum(len(wire.decode(page).sites) for page in plan.rosters[0]) == 600
 
 
