@@ -143,7 +143,7 @@ class Health(Message, frozen=True, kw_only=True, tag="health"):
     """The heartbeat. It follows the live events, and counts them in case their datagrams were lost."""
 
     unix_s: float
-    live_events: int = 0  #: Not counting the cancelled.
+    live_events: int = 0  #: That this display is sent, not counting the cancelled.
     checks: tuple[Check, ...] = ()
 
 

@@ -53,7 +53,9 @@ def advice(config: Config) -> list[Check]:
     notes = []
     if translator := config.translator:
         feeds = [feed for feed in translator.named_feeds().values() if not _only_local(feed)]
-        if feeds and all(feed.free for feed in feeds):
+        if not feeds:
+            notes.append(("feeds", "none brings bulletins from outside this machine; see docs/feeds.md"))
+        elif all(feed.free for feed in feeds):
             notes.append(("feeds", "only free feeds, which promise nothing; add a contracted feed or QZSS"))
         if translator.clock != "untrusted" and not kernel_is_synchronised():
             notes.append(("clock", "the kernel says that it is not synchronised; run chrony or timesyncd"))

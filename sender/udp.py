@@ -17,6 +17,7 @@ class UdpSender:
         self, addresses: Address | Iterable[Address], seal: Callable[[bytes], bytes] | None = None
     ) -> None:
         self._seal = seal
+        self.refused: set[Address] = set()  #: Where the system has said that nothing listens.
         self._targets: list[tuple[Address, socket.socket, tuple[Any, ...]]] = []
         for address in [addresses] if isinstance(addresses, Address) else addresses:
             try:
@@ -32,15 +33,24 @@ class UdpSender:
         faults = []
         for address, sock, target in self._targets:
             try:
-                sock.sendto(datagram, target)
+                sock.connect(target)  # or no refusal would be reported
+                self._note_refusal(address, sock)
+                sock.send(datagram)
             except OSError as error:
                 faults.append(f"cannot send to {address}: {describe(error)}")
         if faults:
             raise InputError("\n".join(faults))
 
     def close(self) -> None:
-        for _, sock, _ in self._targets:
+        for address, sock, _ in self._targets:
+            self._note_refusal(address, sock)
             sock.close()
+        self._targets = []
+
+    def _note_refusal(self, address: Address, sock: socket.socket) -> None:
+        # Asking clears the error, which would otherwise fail the next datagram.
+        if sock.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
+            self.refused.add(address)
 
     def __enter__(self) -> Self:
         return self

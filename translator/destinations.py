@@ -3,7 +3,7 @@
 import asyncio
 import socket
 import time
-from typing import Protocol
+from typing import Any, Protocol
 
 from eew.errors import describe
 from eew.network import Address
@@ -35,7 +35,7 @@ class UdpDestination(asyncio.DatagramProtocol):
     def __init__(self, address: Address) -> None:
         self._address = address
         self._target: tuple[object, ...] | None = None
-        self._transport: asyncio.DatagramTransport | None = None
+        self._transport: Any = None  # a `DatagramTransport`, whose stub lacks the buffer's size
         self._trouble = (-TROUBLE_SHOWN_S, "")
         self._task: asyncio.Task[None] | None = None
 

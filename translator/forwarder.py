@@ -1,6 +1,7 @@
 """Keeps the displays told: a change at once and twice more, and everything again each second."""
 
 import asyncio
+import functools
 import itertools
 from collections.abc import Callable, Sequence
 
@@ -59,11 +60,17 @@ class Forwarder:
                 await self._repeat(bulletin)
                 await asyncio.sleep(0)
         now = self._clock()
-        live = sum(not bulletin.quake.cancelled for bulletin in self._bulletins.values())
-        heartbeat = wire.Health(translator=self._plan.name, unix_s=round(now.unix_s, 3), live_events=live)
-        health = wire.datagrams(heartbeat, checks)
+
+        @functools.cache
+        def health(live_events: int) -> list[bytes]:
+            heartbeat = wire.Health(
+                translator=self._plan.name, unix_s=round(now.unix_s, 3), live_events=live_events
+            )
+            return wire.datagrams(heartbeat, checks)
+
         for position, (pages, count) in enumerate(self._rosters):
-            for datagram in (*health, *itertools.islice(pages, count)):
+            live = sum(bulletin.reaches(position) for bulletin in self._bulletins.values())
+            for datagram in (*health(live), *itertools.islice(pages, count)):
                 self._send(position, datagram, now)
 
     def send(self, position: int, datagram: bytes) -> None:

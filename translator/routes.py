@@ -45,6 +45,7 @@ class Bulletin:
         self._received_at = event.received_at
         self._selections = selections
         self._pages: list[tuple[int, bytes]] | None = None
+        self._reached: frozenset[int] = frozenset()
 
     def datagrams(self, now: float) -> Iterator[tuple[int, bytes]]:
         """Each with the position of its selection. Send each before asking for the next."""
@@ -59,6 +60,10 @@ class Bulletin:
             pages.append((position, page))
         self._pages = pages
 
+    def reaches(self, position: int) -> bool:
+        """Whether that selection is told of a live event by this."""
+        return not self.quake.cancelled and position in self._reached
+
     def _paginate(self, room: int) -> Iterator[tuple[int, bytes]]:
         if self.quake.cancelled:
             # To every display, whatever its threshold.
@@ -66,6 +71,7 @@ class Bulletin:
             return
         chosen = [selection.worst_first(self.severity) for selection in self._selections]
         positions = [position for position, indices in enumerate(chosen) if len(indices)]
+        self._reached = frozenset(positions)
         for position in sorted(positions, key=lambda position: -self.severity[chosen[position][0]]):
             for page in wire.pages(self._rows(chosen[position]), room):
                 yield position, page

@@ -10,7 +10,7 @@ from eew.errors import InputError
 from eew.network import Address, Secret
 from eew.shindo import Shindo
 from sakibure.commands.options import MaybeConfigFile, position
-from sakibure.terminal import print_table
+from sakibure.terminal import print_error, print_table
 
 if TYPE_CHECKING:
     from sakibure.config import Config
@@ -94,6 +94,8 @@ def send(
     )
     with open_sender(addresses, key, SystemClock()) as udp:
         asyncio.run(sender.play(scenario, udp, speed=speed, as_real=as_real, as_is=as_is, on_sent=_tell))
+    for address in sorted(udp.refused):
+        print_error(f"warning: nothing was listening on {address}; is the translator running?")
 
 
 def scenarios() -> None:

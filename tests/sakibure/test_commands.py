@@ -232,3 +232,12 @@ def test_the_list_of_commands_cuts_no_summary_short():
     commands = run("--help").stdout.partition("Commands:")[2]
     assert "what-if" in commands
     assert "..." not in commands
+
+
+def test_send_warns_where_nothing_listens(rig):
+    rig.start("translator")
+    silent = f"127.0.0.1:{free_port()}"
+    result = run("send", "false-alarm-2016", "--speed", 100, "--to", silent, "--to", rig.feed)
+    assert [line.split("; ")[0] for line in result.stderr.splitlines()] == [
+        f"sakibure: warning: nothing was listening on {silent}"
+    ]

@@ -82,3 +82,11 @@ def test_version_1_is_read_and_additions_to_it_are_ignored():
 def test_a_damaged_datagram_is_read_or_is_a_decode_error(at, cut, junk):
     with contextlib.suppress(DecodeError):
         assert isinstance(wire.decode(VERSION_1[:at] + junk + VERSION_1[at + cut :]), wire.Update)
+
+
+def test_an_event_below_a_displays_threshold_is_not_one_that_it_waits_for():
+    plan = make_plan(forward=[{"to": "127.0.0.1:1"}, {"to": "127.0.0.1:2", "threshold": "7"}])
+    _, event = Core(plan.assessor, 0.5, 300).receive(decode(telegrams.forecast(EPOCH)), Now(0, EPOCH, False))
+    bulletin = Bulletin(plan.name, event, plan.selections)
+    assert [position for position, _ in bulletin.datagrams(0.0)] == [0]
+    assert [bulletin.reaches(position) for position in (0, 1)] == [True, False]

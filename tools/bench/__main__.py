@@ -26,9 +26,8 @@ def main() -> int:
     names = parser.parse_args().names or list(BENCHMARKS)
     if unknown := set(names) - set(BENCHMARKS):
         parser.error(f"no benchmark is called {unknown.pop()}")
-    print(
-        f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}, load {os.getloadavg()[0]:.1f}\n"
-    )
+    machine = f"{os.cpu_count()} cores, {platform.machine()}, load {os.getloadavg()[0]:.1f}"
+    print(f"Python {platform.python_version()}, {machine}\n")
     print("| Work | Measured | Baseline | Ratio | Must reach | Aim |\n|---|---|---|---|---|---|")
     missed = []
     for name in names:

@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -76,8 +76,9 @@ def telegram(event: str, serial: int = 1, *, areas: int = 20, place: str = "N348
     now = datetime.now(JST)
     listed = " ".join(f"{code} S5+5- {now:%H%M%S} 10" for code in _AREAS[:areas])
     return (
-        f"37 03 00 {now:%y%m%d%H%M%S} C11 {now:%y%m%d%H%M%S} ND{event} NCN0{serial:02} JD////////////// JN/// "
-        f"520 {place} 010 63 6+ RK44454 RT0{int(bool(areas))}/// RC0//// {'EBI ' + listed if areas else ''} 9999="
+        f"37 03 00 {now:%y%m%d%H%M%S} C11 {now:%y%m%d%H%M%S} ND{event} NCN0{serial:02} "
+        f"JD////////////// JN/// 520 {place} 010 63 6+ RK44454 RT0{int(bool(areas))}/// RC0//// "
+        f"{'EBI ' + listed if areas else ''} 9999="
     ).encode()
 
 
@@ -163,10 +164,3 @@ class Lab(contextlib.ExitStack):
                 raise RuntimeError(stem.with_suffix(".log").read_text()) from None
             self.ready_s = time.perf_counter() - began
         return process
-
-
-@contextlib.contextmanager
-def stopwatch(samples: list[float]) -> Iterator[None]:
-    began = time.perf_counter()
-    yield
-    samples.append(time.perf_counter() - began)
