@@ -35,7 +35,7 @@ SAMPLES = 40
 #: From the second quarter's median to the last's.
 ALLOWED_GROWTH = {"memory_mb": 2, "blocks_k": 10, "descriptors": 2, "sockets": 2, "threads": 1, "tasks": 2}
 
-#: The ordinary command, which also writes its numbers of tasks and of allocated blocks to a file when signalled.
+#: The ordinary command, which also writes its counts of tasks and blocks to a file when signalled.
 COUNTING = """
 import asyncio, os, pathlib, runpy, signal, sys
 import display.board, translator.tracker, translator.aftermath.tally
