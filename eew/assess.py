@@ -20,11 +20,11 @@ RELAY = "relay"  # passes on JMA's area values and computes nothing
 ALL_MODELS = (*MODELS, RELAY)
 
 Distance = Literal["globe", "flat"]
-Objects = NDArray[np.object_]
+Choices = NDArray[np.intp]
 
 _LIMITS = np.array([*LOWER_LIMITS, np.inf]) - ROUNDING
-_CLASSES = np.array([*Shindo, None], dtype=object)  # NaN sorts after infinity, and so finds the None
-_BASES = np.array([None, Basis.SOURCE, Basis.AREA, Basis.PLUM], dtype=object)
+CLASSES = (*Shindo, None)  # NaN sorts after infinity, and so finds the None
+BASES = (None, Basis.SOURCE, Basis.AREA, Basis.PLUM)
 
 
 class Reason(enum.StrEnum):
@@ -53,8 +53,8 @@ class Assessment(Struct, frozen=True, kw_only=True, eq=False):
     warned: NDArray[np.bool_]
     plum: Floats | None  #: From the stations of a real-time intensity message.
 
-    def deciding(self, plum: Floats | None = None) -> tuple[Objects, Objects]:
-        """Each site's `Shindo` and `Basis`, or `None`. `plum` stands in for this report's own."""
+    def deciding(self, plum: Floats | None = None) -> tuple[Choices, Choices]:
+        """Each site's position in `CLASSES` and in `BASES`. `plum` stands in for this report's own."""
         own = self.own.intensity
         value = np.fmax(own, self.area_value)
         # The area takes over only with a higher class. NaN compares false throughout.
@@ -63,7 +63,7 @@ class Assessment(Struct, frozen=True, kw_only=True, eq=False):
         if plum is not None:
             value = np.fmax(value, plum)
             basis[plum == value] = 3
-        return _CLASSES[_LIMITS.searchsorted(value, "right")], _BASES[basis]
+        return _LIMITS.searchsorted(value, "right"), basis
 
 
 class Assessor:
@@ -79,7 +79,6 @@ class Assessor:
             raise InputError(f"unknown model {model!r}; allowed: {', '.join(ALL_MODELS)}")
         self.sites = sites
         self.model = model
-        self.names: Objects = np.array(sites.names, dtype=object)
         self._distance = distance
         self.travel_times = travel_times or TravelTimes.builtin()
         slots = {code: slot for slot, code in enumerate(dict.fromkeys(sites.areas))}

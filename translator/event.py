@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eew import geo, wire
-from eew.assess import Assessment, Assessor, Objects
+from eew.assess import BASES, CLASSES, Assessment, Assessor
 from eew.geo import Floats
 from eew.report import AreaForecast, Method, Report, Series, Status
+from translator.rows import LOWEST, Rows, brackets, choices, number_columns
 from translator.tracker import EventKey
 
 #: The level method names only a station and "5- or more". Its reach is taken to be that of PLUM.
@@ -16,8 +16,7 @@ LEVEL_METHOD_KM = 30.0
 #: Added to the severity of a warned site, so that it passes every threshold and is sent first.
 WARNED = 20.0
 
-Indices = NDArray[np.intp]
-_COLUMNS = {name: position for position, name in enumerate(wire.SiteRow.__struct_fields__)}
+_CLASSES, _BASES, _FLAGS = choices(CLASSES), choices(BASES), choices((False, True))
 
 
 class Receipt(NamedTuple):
@@ -99,31 +98,30 @@ class Event:
             reason=assessment.reason,
         )
 
-    def table(self) -> Objects:
-        """A `wire.SiteRow` for each site, as plain values. NaN stays: it is encoded as null."""
+    def rows(self) -> Rows | None:
+        """Each site's `wire.SiteRow`, column by column. `None` once the event is cancelled."""
         if self._shown is None or self.cancelled:
-            return np.empty((0, len(_COLUMNS)), dtype=object)
+            return None
         assessment = self._shown[1]
         own = assessment.own
-        numbers = {
-            "grace_s": np.minimum(np.maximum(self._grace_s(), -wire.MAX_SECONDS), wire.MAX_SECONDS),
-            "intensity": own.intensity,
-            "pga_gal": own.pga_gal,
-            "pgv_cms": own.pgv_cms,
-            "peak": self.peak,
-            "relayed_peak": self.relayed_peak,
-            "doubtful_peak": self.doubtful_peak,
-        }
-        if own.sigma is not None:
-            numbers |= {"sigma": own.sigma, "margin": own.intensity - own.median}
-        table = np.empty((len(_COLUMNS), len(self.warned)), dtype=object)
-        table[[_COLUMNS[name] for name in numbers]] = np.array(list(numbers.values())).round(2)
-        table[_COLUMNS["site"]] = self._assessor.names
-        table[_COLUMNS["shindo"]], table[_COLUMNS["basis"]] = assessment.deciding(self._plum)
-        table[_COLUMNS["warned"]] = self.warned
-        areas = np.fromiter(map(_area_value, assessment.areas), dtype=object)
-        table[_COLUMNS["area"]] = areas[self._assessor.area_slots]
-        return table.T
+        ranks, bases = assessment.deciding(self._plum)
+        now = (np.maximum(self._grace_s(), LOWEST), own.intensity, own.pga_gal, own.pgv_cms, self.peak)
+        spread = () if own.sigma is None else (own.sigma, own.intensity - own.median)
+        numbers = number_columns(*now, self.relayed_peak, self.doubtful_peak, *spread)
+        areas = choices([_area_value(area) for area in assessment.areas])
+        opening, closing = brackets(self._assessor.sites)
+        return Rows(
+            [
+                opening,
+                _CLASSES.take(ranks, axis=0),
+                _BASES.take(bases, axis=0),
+                numbers[:, : len(now)],
+                _FLAGS.take(self.warned, axis=0),
+                areas.take(self._assessor.area_slots, axis=0),
+                numbers[:, len(now) :],
+                closing,
+            ]
+        )
 
     def _raise_peaks(self, report: Report, assessment: Assessment) -> None:
         own = assessment.own.intensity

@@ -4,9 +4,16 @@ import socket
 from collections.abc import Sequence
 
 from eew.errors import naming
+from eew.formats import decode
 from eew.site import SiteList
 from translator.config import ForwardConfig, ProgramConfig, TranslatorConfig
-from translator.routes import Selection, roster
+from translator.event import Event, Receipt
+from translator.routes import Bulletin, Selection, roster
+
+_SAMPLE = (
+    b"37 03 01 000101000003 C11 000101000000 ND20000101000000 NCN001 JD JN 520 N348 E1356 010 63 6+ "
+    b"RK44454 RT01/// RC0//// EBI 520 S6+6- 000005 10 9999="
+)
 
 
 class Plan:
@@ -21,6 +28,13 @@ class Plan:
         choices = dict(zip((forward.sites for forward in config.forward), self.selections, strict=True))
         rosters = {names: roster(self.name, self.assessor, selection) for names, selection in choices.items()}
         self.rosters = [rosters[forward.sites] for forward in config.forward]
+        self._warm_up()
+
+    def _warm_up(self) -> None:
+        """Take one report as far as its first datagram, so that a real one finds every table built."""
+        event = Event(("", True), self.assessor)
+        event.add(Receipt(decode(_SAMPLE), 0.0, 0.0))
+        next(Bulletin(self.name, event, self.selections).datagrams(0.0), None)
 
 
 def _selections(

@@ -13,8 +13,9 @@ from eew.errors import describe
 from eew.health import Check, State
 from eew.records import Kind, Ledger, Record
 from translator.config import ProgramConfig
-from translator.event import Event, Indices
+from translator.event import Event
 from translator.routes import Bulletin, Selection
+from translator.rows import Indices
 from translator.tracker import EventKey
 
 MAX_RUNNING = 32  # of one program; more means that they hang
@@ -42,7 +43,7 @@ class Program:
                 self._start(bulletin.quake, [])
         elif key not in self._started and len(crossed := self._crossed(bulletin.event)):
             self._started.add(key)
-            self._start(bulletin.quake, bulletin.table[crossed[:MAX_SITES]].tolist())
+            self._start(bulletin.quake, bulletin.values(crossed[:MAX_SITES]))
 
     def remember(self, event: Event) -> None:
         """An event from before a restart or reload, for which the program has had its turn."""
@@ -72,7 +73,7 @@ class Program:
             self._failed(quake, f"{MAX_RUNNING} earlier runs have not ended")
 
     def _run(self, quake: wire.Quake, rows: list[list[object]]) -> None:
-        named = (dict(zip(wire.SiteRow.__struct_fields__, row, strict=True)) for row in rows)
+        named = (dict(zip(wire.SiteRow.__struct_fields__, row, strict=False)) for row in rows)
         result = msgspec.structs.asdict(quake) | {
             "sites": [{key: row[key] for key in _SHOWN} for row in named]
         }

@@ -1,21 +1,21 @@
 """Which display is told what: the datagrams for each, worst sites first. No I/O and no clock."""
 
 import hashlib
-import itertools
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from eew import wire
-from eew.assess import Assessor, Objects
+from eew.assess import Assessor
 from eew.errors import InputError
 from eew.geo import Floats
 from eew.shindo import ROUNDING, Shindo
 from eew.site import SiteList
-from translator.event import Event, Indices
+from translator.event import Event
+from translator.rows import Indices
 
 AGE_BYTES = 12  # room for `age_s` to grow in later repeats
-CHUNK = 256  # rows encoded at a time, so that the worst leave before the rest are ready
 
 
 class Selection:
@@ -39,7 +39,7 @@ class Bulletin:
     def __init__(self, translator: str, event: Event, selections: Sequence[Selection]) -> None:
         self.event = event
         self.quake = event.quake()
-        self.table: Objects = event.table()
+        self._rows = event.rows()
         self.severity = event.severity()
         self._translator = translator
         self._received_at = event.received_at
@@ -60,25 +60,25 @@ class Bulletin:
             pages.append((position, page))
         self._pages = pages
 
+    def values(self, indices: Indices) -> list[list[Any]]:
+        """The rows of some sites, as a display would read them."""
+        return self._rows.values(indices) if self._rows else []
+
     def reaches(self, position: int) -> bool:
         """Whether that selection is told of a live event by this."""
         return not self.quake.cancelled and position in self._reached
 
     def _paginate(self, room: int) -> Iterator[tuple[int, bytes]]:
-        if self.quake.cancelled:
-            # To every display, whatever its threshold.
+        if self._rows is None:
+            # A cancel goes to every display, whatever its threshold.
             yield from ((position, b"]}") for position in range(len(self._selections)))
             return
         chosen = [selection.worst_first(self.severity) for selection in self._selections]
         positions = [position for position, indices in enumerate(chosen) if len(indices)]
         self._reached = frozenset(positions)
         for position in sorted(positions, key=lambda position: -self.severity[chosen[position][0]]):
-            for page in wire.pages(self._rows(chosen[position]), room):
+            for page in self._rows.pages(chosen[position], room):
                 yield position, page
-
-    def _rows(self, indices: Indices) -> Iterator[bytes]:
-        chunks = (self.table[indices[at : at + CHUNK]].tolist() for at in range(0, len(indices), CHUNK))
-        return map(wire.encode, itertools.chain.from_iterable(chunks))
 
 
 def roster(translator: str, assessor: Assessor, selection: Selection) -> list[bytes]:

@@ -120,7 +120,7 @@ class Translator:
         rows = []
         if not quake.cancelled:
             worst = bulletin.severity.argsort()[: -JOURNALLED_SITES - 1 : -1]
-            rows = bulletin.table[worst].tolist()
+            rows = bulletin.values(worst)
             detail = {
                 "model": self.plan.assessor.model,
                 "quake": quake,

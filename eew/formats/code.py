@@ -228,7 +228,7 @@ def _read_lists(
 
 def _areas(tokens: list[str], issued: datetime) -> tuple[AreaForecast, ...]:
     areas = []
-    records = iter(tokens)
+    records, day = iter(tokens), issued.date().isoformat()
     for code, classes, clock, kind in zip(records, records, records, records, strict=False):
         try:
             expected: IntensityRange | None = _RANGES[classes]
@@ -239,7 +239,7 @@ def _areas(tokens: list[str], issued: datetime) -> tuple[AreaForecast, ...]:
         if clock == "//////":
             arrived = arrived or kind[1] == "/"
         elif not (plum or arrived):  # PLUM's time is when it first saw that class
-            arrival = _nearest(clock, issued)
+            arrival = _nearest(clock, day, issued)
         areas.append(AreaForecast(_area_code(code), expected, arrival, arrived, plum, warning))
     return tuple(areas)
 
@@ -278,12 +278,12 @@ def _time(text: str, what: str) -> datetime:
     raise bad(what, text)
 
 
-def _nearest(clock: str, issued: datetime) -> datetime:
-    """A time of day, on the date that puts it nearest the issue time."""
+def _nearest(clock: str, day: str, issued: datetime) -> datetime:
+    """A time of day, on `day` or the one beside it, whichever puts it nearest the issue time."""
     try:
         if len(clock) != 6 or not clock.isdecimal():
             raise ValueError
-        when = datetime.fromisoformat(f"{issued.date()}T{clock}+09")
+        when = datetime.fromisoformat(f"{day}T{clock}+09")
     except ValueError:
         raise bad("arrival time", clock) from None
     if abs(when.hour - issued.hour) < 12 or abs(when - issued) <= _HALF_DAY:

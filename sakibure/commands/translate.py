@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from eew import settings
-from eew.assess import ALL_MODELS, Assessor
+from eew.assess import ALL_MODELS, BASES, CLASSES, Assessor
 from eew.ground import TYPICAL_ARV600
 from eew.report import Report
 from eew.shindo import Shindo
@@ -110,7 +110,7 @@ def _show(files: MessageFiles, assessor: Assessor, latency_s: float, json: bool)
 def _lines(report: Report, assessor: Assessor, latency_s: float) -> Iterator[dict[str, Any]]:
     assessment = assessor.assess(report)
     own, sites = assessment.own, assessor.sites
-    shindo, basis = assessment.deciding()
+    ranks, bases = assessment.deciding()
     nothing = sites.arrays.nothing
     columns = {
         "epicentral_km": own.epicentral_km,
@@ -141,8 +141,8 @@ def _lines(report: Report, assessor: Assessor, latency_s: float) -> Iterator[dic
             "site": site.name,
             **values,
             "probability": {label: column[index] for label, column in chances.items()} or None,
-            "shindo": shindo[index],
-            "basis": basis[index],
+            "shindo": CLASSES[ranks[index]],
+            "basis": BASES[bases[index]],
             "reason": assessment.reason or ("beyond_table" if values["s_travel_s"] is None else None),
             "area": sites.areas[index],
             "warned": bool(assessment.warned[index]),

@@ -3,7 +3,9 @@
 import contextlib
 import itertools
 import json
+import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,10 +15,12 @@ from eew.clock import Now
 from eew.errors import DecodeError
 from eew.formats import decode
 from eew.health import Check, State
+from eew.site import Site, SiteList
 from tests import telegrams
 from tests.timeline import EPOCH, make_plan
 from translator.core import Core
 from translator.routes import Bulletin
+from translator.rows import Rows, brackets, number_columns
 
 
 def datagrams(plan, now=0.0):
@@ -90,3 +94,17 @@ def test_an_event_below_a_displays_threshold_is_not_one_that_it_waits_for():
     bulletin = Bulletin(plan.name, event, plan.selections)
     assert [position for position, _ in bulletin.datagrams(0.0)] == [0]
     assert [bulletin.reaches(position) for position in (0, 1)] == [True, False]
+
+
+@given(st.lists(st.floats(-999, 2999) | st.just(math.nan), min_size=1), st.integers(20, 400))
+def test_numbers_made_from_tables_read_back_to_the_nearest_hundredth(numbers, room):
+    sites = SiteList([Site(name=f'],["{n}', lat=35, lon=135) for n in range(len(numbers))])
+    opening, closing = brackets(sites)
+    rows = Rows([opening, number_columns(np.array(numbers)), closing])
+    pages = list(rows.pages(np.arange(len(numbers)), room))
+    read = [json.loads(b'{"rows":[' + page)["rows"] for page in pages]
+    assert all(len(page) <= room or len(some) == 1 for page, some in zip(pages, read, strict=True))
+    assert [row for some in read for row in some] == [
+        [name, None if math.isnan(number) else pytest.approx(number, abs=0.005001)]
+        for name, number in zip(sites.names, numbers, strict=True)
+    ]
