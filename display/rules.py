@@ -52,8 +52,9 @@ class Rule(Struct, frozen=True, kw_only=True):
         own = likely = state.peak
         if own is not None and self.probability and state.row.sigma:
             likely = own - (state.row.margin or 0.0) - _quantile(self.probability) * state.row.sigma
-        others = (state.relayed_peak, state.doubtful_peak if self.low_confidence else None)
-        return Level(self._stage(_rank(likely, *others), state.warned), _rank(own, *others))
+        others = max(_rank(state.relayed_peak), _rank(state.doubtful_peak) if self.low_confidence else -1)
+        rank = max(_rank(own), others)
+        return Level(self._stage(rank if likely is own else max(_rank(likely), others), state.warned), rank)
 
     def _stage(self, rank: int, warned: bool) -> Stage:
         if (warned and self.warning) or (self.alarm and rank >= self.alarm.rank):
@@ -61,9 +62,8 @@ class Rule(Struct, frozen=True, kw_only=True):
         return Stage.CAUTION if self.caution and rank >= self.caution.rank else Stage.IDLE
 
 
-def _rank(*intensities: float | None) -> int:
-    known = [intensity for intensity in intensities if intensity is not None]
-    return Shindo.of(max(known)).rank if known else -1
+def _rank(intensity: float | None) -> int:
+    return -1 if intensity is None else Shindo.of(intensity).rank
 
 
 _quantile = functools.cache(statistics.NormalDist().inv_cdf)

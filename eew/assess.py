@@ -22,9 +22,9 @@ ALL_MODELS = (*MODELS, RELAY)
 Distance = Literal["globe", "flat"]
 Choices = NDArray[np.intp]
 
+#: A site's deciding class and its basis. NaN sorts after infinity, and so finds the `None`s.
+OUTCOMES = [(shindo, shindo and basis) for basis in Basis for shindo in (*Shindo, None)]
 _LIMITS = np.array([*LOWER_LIMITS, np.inf]) - ROUNDING
-CLASSES = (*Shindo, None)  # NaN sorts after infinity, and so finds the None
-BASES = (None, Basis.SOURCE, Basis.AREA, Basis.PLUM)
 
 
 class Reason(enum.StrEnum):
@@ -41,29 +41,33 @@ class Reason(enum.StrEnum):
 
 
 class Assessment(Struct, frozen=True, kw_only=True, eq=False):
-    """Arrays in the order of the site list, NaN where there is nothing."""
+    """Arrays are in the order of the site list, with NaN for a site that has nothing.
+
+    One that would be all NaN is `None`. Most are, and with few sites the calls to numpy are what takes time.
+    """
 
     own: Forecast
     reason: Reason | None
     arrival_s: Floats  #: Of the S wave, from the report's issue time.
     origin_s: float | None  #: From origin to issue. `None`: the source is no place to draw waves from.
     areas: list[AreaForecast | None]  #: JMA's forecast for each of `Assessor.area_codes`.
-    area_value: Floats  #: The lower limit of the area's class, where that may decide.
-    area_by_plum: Floats  #: The same, where it comes from PLUM.
-    warned: NDArray[np.bool_]
+    area_value: Floats | None  #: The lower limit of the area's class, where that may decide.
+    area_by_plum: Floats | None  #: The same, where it comes from PLUM.
     plum: Floats | None  #: From the stations of a real-time intensity message.
 
-    def deciding(self, plum: Floats | None = None) -> tuple[Choices, Choices]:
-        """Each site's position in `CLASSES` and in `BASES`. `plum` stands in for this report's own."""
-        own = self.own.intensity
-        value = np.fmax(own, self.area_value)
-        # The area takes over only with a higher class. NaN compares false throughout.
-        basis = np.where(own + ROUNDING >= value, 1, 2 * ~np.isnan(value))
+    def deciding(self, plum: Floats | None = None) -> Choices:
+        """Each site's position in `OUTCOMES`. `plum` stands in for this report's own."""
         plum = self.plum if plum is None else plum
+        own = self.own.intensity
+        if self.area_value is None and plum is None:
+            return _LIMITS.searchsorted(own, "right")
+        value = own if self.area_value is None else np.fmax(own, self.area_value)
+        # The area takes over only with a higher class. NaN compares false throughout.
+        basis = np.where(own + ROUNDING >= value, 0, 1)
         if plum is not None:
             value = np.fmax(value, plum)
-            basis[plum == value] = 3
-        return _LIMITS.searchsorted(value, "right"), basis
+            basis[plum == value] = 2
+        return _LIMITS.searchsorted(value, "right") + basis * (len(Shindo) + 1)
 
 
 class Assessor:
@@ -84,17 +88,16 @@ class Assessor:
         slots = {code: slot for slot, code in enumerate(dict.fromkeys(sites.areas))}
         self.area_codes = list(slots)  #: Those that hold a site.
         self.area_slots = np.array([slots[code] for code in sites.areas], dtype=np.intp)
-        nothing = np.full(len(sites), np.nan)
-        arrays = (
-            "epicentral_km",
-            "s_travel_s",
-            "pga_gal",
-            "pgv_cms",
-            "intensity",
-            "intensity_low",
-            "intensity_high",
+        nothing = sites.arrays.nothing
+        self._nothing = Forecast(
+            epicentral_km=nothing,
+            s_travel_s=nothing,
+            pga_gal=nothing,
+            pgv_cms=nothing,
+            intensity=nothing,
+            intensity_low=nothing,
+            intensity_high=nothing,
         )
-        self._nothing = Forecast(**dict.fromkeys(arrays, nothing))  # type: ignore[arg-type]
         self._plum = None
         if model != RELAY:
             from eew.models.plum import Plum
@@ -109,32 +112,31 @@ class Assessor:
 
     def assess(self, report: Report) -> Assessment:
         own, reason = self._own_forecast(report)
-        by_code = {area.code: area for area in report.areas}
-        areas = [by_code.get(code) if code else None for code in self.area_codes]
-        columns = [
-            _area_columns(report, code, area) for code, area in zip(self.area_codes, areas, strict=True)
-        ]
-        value, by_plum, area_arrival_s, warned = np.array(columns).T.take(self.area_slots, axis=1)
+        by_code: dict[str | None, AreaForecast] = {area.code: area for area in report.areas}
+        areas = list(map(by_code.get, self.area_codes))
+        by_plum = self._at_sites([_value(area) if area and area.plum else None for area in areas])
 
-        origin_s = None
+        origin_s = arrival_s = None
         if own is not self._nothing and report.origin_time and report.depth_km is not None:
             origin_s = (report.issued - report.origin_time).total_seconds()
             arrival_s = own.s_travel_s - origin_s
-        elif report.method in (Method.ASSUMED, Method.LEVEL):
-            arrival_s = self._nothing.s_travel_s
-        else:
-            arrival_s = area_arrival_s
+        elif report.method not in (Method.ASSUMED, Method.LEVEL):
+            arrival_s = self._at_sites([area and _arrival_s(area, report) for area in areas])
         return Assessment(
             own=own,
             reason=reason,
-            arrival_s=arrival_s,
+            arrival_s=self._nothing.s_travel_s if arrival_s is None else arrival_s,
             origin_s=origin_s,
             areas=areas,
-            area_value=value if reason else by_plum,
+            area_value=self._at_sites([area and _value(area) for area in areas]) if reason else by_plum,
             area_by_plum=by_plum,
-            warned=warned > 0,
             plum=self._plum.intensity(report.stations) if self._plum and report.stations else None,
         )
+
+    def _at_sites(self, by_area: list[float | None]) -> Floats | None:
+        if by_area.count(None) == len(by_area):
+            return None
+        return np.array(by_area, dtype=float).take(self.area_slots)
 
     def _own_forecast(self, report: Report) -> tuple[Forecast, Reason | None]:
         if report.cancelled:
@@ -151,12 +153,11 @@ class Assessor:
         return own, Reason(own.reason) if own.reason else None
 
 
-def _area_columns(report: Report, code: str | None, area: AreaForecast | None) -> tuple[float, ...]:
-    warned = float(code in report.warned_areas or (area is not None and area.warning))
-    if area is None:
-        return (np.nan, np.nan, np.nan, warned)
-    value = area.intensity.highest.lower if area.intensity else np.nan
-    arrival_s = (
-        (area.arrival - report.issued).total_seconds() if area.arrival else 0.0 if area.arrived else np.nan
-    )
-    return (value, value if area.plum else np.nan, arrival_s, warned)
+def _value(area: AreaForecast) -> float | None:
+    return area.intensity.highest.lower if area.intensity else None
+
+
+def _arrival_s(area: AreaForecast, report: Report) -> float | None:
+    if area.arrival:
+        return (area.arrival - report.issued).total_seconds()
+    return 0.0 if area.arrived else None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eew import geo, wire
-from eew.assess import BASES, CLASSES, Assessment, Assessor
+from eew.assess import OUTCOMES, Assessment, Assessor
 from eew.geo import Floats
 from eew.report import AreaForecast, Method, Report, Series, Status
 from translator.rows import LOWEST, Rows, brackets, choices, number_columns
@@ -16,7 +16,7 @@ LEVEL_METHOD_KM = 30.0
 #: Added to the severity of a warned site, so that it passes every threshold and is sent first.
 WARNED = 20.0
 
-_CLASSES, _BASES, _FLAGS = choices(CLASSES), choices(BASES), choices((False, True))
+_OUTCOMES = choices(OUTCOMES)
 
 
 class Receipt(NamedTuple):
@@ -33,9 +33,11 @@ class Event:
         self._assessor = assessor
         self._warning = False
         self._shown: tuple[Receipt, Assessment] | None = None
-        # Arrays are replaced, never written to, so they can start as one.
-        self.peak = self.relayed_peak = self.doubtful_peak = assessor.sites.arrays.nothing
-        self.warned = np.zeros(len(assessor.sites), dtype=bool)
+        # Each site's, as in `wire.SiteRow`; `None` until some site has one.
+        self._peak: Floats | None = None
+        self._relayed_peak: Floats | None = None
+        self._doubtful_peak: Floats | None = None
+        self._warned: frozenset[str] = frozenset()  # areas
         self._plum: Floats | None = None
 
     @property
@@ -62,10 +64,9 @@ class Event:
 
     def severity(self, *, low_confidence: bool = True) -> Floats:
         """For order and thresholds: each site's peak intensity, -1 without one, more if it is warned."""
-        peak = np.fmax(self.peak, self.relayed_peak)
-        if low_confidence:
-            peak = np.fmax(peak, self.doubtful_peak)
-        return np.fmax(peak, -1.0) + WARNED * self.warned
+        peak = _higher(self._peak, self._relayed_peak, self._doubtful_peak if low_confidence else None)
+        extra = np.array([WARNED * (code in self._warned) for code in self._assessor.area_codes])
+        return np.fmax(-1.0 if peak is None else peak, -1.0) + extra.take(self._assessor.area_slots)
 
     def quake(self) -> wire.Quake:
         event_id, drill = self.key
@@ -103,42 +104,39 @@ class Event:
         if self._shown is None or self.cancelled:
             return None
         assessment = self._shown[1]
-        own = assessment.own
-        ranks, bases = assessment.deciding(self._plum)
-        now = (np.maximum(self._grace_s(), LOWEST), own.intensity, own.pga_gal, own.pgv_cms, self.peak)
-        spread = () if own.sigma is None else (own.sigma, own.intensity - own.median)
-        numbers = number_columns(*now, self.relayed_peak, self.doubtful_peak, *spread)
-        areas = choices([_area_value(area) for area in assessment.areas])
-        opening, closing = brackets(self._assessor.sites)
+        own, assessor = assessment.own, self._assessor
+        kept = (self._peak, self._relayed_peak, self._doubtful_peak)
+        peak, *later = (assessor.sites.arrays.nothing if values is None else values for values in kept)
+        first = (np.maximum(self._grace_s(), LOWEST), own.intensity, own.pga_gal, own.pgv_cms, peak)
+        if own.sigma is not None:
+            later += (own.sigma, own.intensity - own.median)
+        numbers = number_columns(*first, *later)
+        areas = zip(assessor.area_codes, assessment.areas, strict=True)
+        by_area = choices([(code in self._warned, _area_value(area)) for code, area in areas])
+        opening, closing = brackets(assessor.sites)
         return Rows(
             [
                 opening,
-                _CLASSES.take(ranks, axis=0),
-                _BASES.take(bases, axis=0),
-                numbers[:, : len(now)],
-                _FLAGS.take(self.warned, axis=0),
-                areas.take(self._assessor.area_slots, axis=0),
-                numbers[:, len(now) :],
+                _OUTCOMES.take(assessment.deciding(self._plum), axis=0),
+                numbers[:, : len(first)],
+                by_area.take(assessor.area_slots, axis=0),
+                numbers[:, len(first) :],
                 closing,
             ]
         )
 
     def _raise_peaks(self, report: Report, assessment: Assessment) -> None:
-        own = assessment.own.intensity
+        own, relayed = assessment.own.intensity, assessment.area_value
         if report.low_confidence:
-            doubtful = np.fmax(np.fmax(own, assessment.area_value), self._near_station(report))
-            self.doubtful_peak = np.fmax(self.doubtful_peak, doubtful)
-            # PLUM rests on what was measured, however poor the source is.
-            self.relayed_peak = np.fmax(self.relayed_peak, assessment.area_by_plum)
+            self._doubtful_peak = _higher(self._doubtful_peak, own, relayed, self._near_station(report))
+            relayed = assessment.area_by_plum  # it rests on what was measured, however poor the source is
         else:
-            self.peak = np.fmax(self.peak, own)
-            self.relayed_peak = np.fmax(self.relayed_peak, assessment.area_value)
-        if assessment.plum is not None:
-            self._plum = assessment.plum if self._plum is None else np.fmax(self._plum, assessment.plum)
-            self.relayed_peak = np.fmax(self.relayed_peak, self._plum)
-        self.warned = self.warned | assessment.warned
+            self._peak = _higher(self._peak, own)
+        self._plum = _higher(self._plum, assessment.plum)
+        self._relayed_peak = _higher(self._relayed_peak, relayed, assessment.plum)
+        self._warned |= report.warned_areas
 
-    def _near_station(self, report: Report) -> Floats:
+    def _near_station(self, report: Report) -> Floats | None:
         sites = self._assessor.sites.arrays
         if (
             report.method is not Method.LEVEL
@@ -146,7 +144,7 @@ class Event:
             or report.lat is None
             or report.lon is None
         ):
-            return sites.nothing
+            return None
         near = geo.distance_km(sites.lat, sites.lon, report.lat, report.lon) <= LEVEL_METHOD_KM
         return np.where(near, report.max_intensity.highest.lower, np.nan)
 
@@ -159,6 +157,14 @@ class Event:
     def _grace_s(self) -> Floats:
         assert self._shown is not None
         return self._shown[1].arrival_s - self._since_issue_s()
+
+
+def _higher(*arrays: Floats | None) -> Floats | None:
+    highest = None
+    for values in arrays:
+        if values is not None:
+            highest = values if highest is None else np.fmax(highest, values)
+    return highest
 
 
 def _supersedes(report: Report, shown: Report) -> bool:

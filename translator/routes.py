@@ -1,5 +1,6 @@
 """Which display is told what: the datagrams for each, worst sites first. No I/O and no clock."""
 
+import functools
 import hashlib
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -26,11 +27,12 @@ class Selection:
             raise InputError(f"there is no site named {unknown[0]!r}")
         chosen = [sites.index[name] for name in dict.fromkeys(names)] if names else range(len(sites))
         self.indices: Indices = np.array(chosen, dtype=np.intp)
+        self.is_plain = len(chosen) == 1 and threshold is None  #: There is nothing to choose or to sort.
         self._floor = None if threshold is None else threshold.lower - ROUNDING
 
     def worst_first(self, severity: Floats) -> Indices:
         chosen = self.indices if self._floor is None else self.indices[severity[self.indices] >= self._floor]
-        return chosen if len(chosen) < 2 else chosen[severity[chosen].argsort()[::-1]]
+        return chosen[severity[chosen].argsort()[::-1]]
 
 
 class Bulletin:
@@ -40,12 +42,15 @@ class Bulletin:
         self.event = event
         self.quake = event.quake()
         self._rows = event.rows()
-        self.severity = event.severity()
         self._translator = translator
         self._received_at = event.received_at
         self._selections = selections
         self._pages: list[tuple[int, bytes]] | None = None
         self._reached: frozenset[int] = frozenset()
+
+    @functools.cached_property
+    def severity(self) -> Floats:
+        return self.event.severity()
 
     def datagrams(self, now: float) -> Iterator[tuple[int, bytes]]:
         """Each with the position of its selection. Send each before asking for the next."""
@@ -73,10 +78,12 @@ class Bulletin:
             # A cancel goes to every display, whatever its threshold.
             yield from ((position, b"]}") for position in range(len(self._selections)))
             return
-        chosen = [selection.worst_first(self.severity) for selection in self._selections]
+        chosen = [s.indices if s.is_plain else s.worst_first(self.severity) for s in self._selections]
         positions = [position for position, indices in enumerate(chosen) if len(indices)]
         self._reached = frozenset(positions)
-        for position in sorted(positions, key=lambda position: -self.severity[chosen[position][0]]):
+        if len(positions) > 1:
+            positions.sort(key=lambda position: -self.severity[chosen[position][0]])
+        for position in positions:
             for page in self._rows.pages(chosen[position], room):
                 yield position, page
 

@@ -36,9 +36,9 @@ def brackets(sites: SiteList) -> tuple[Words, Words]:
     return as_words([b"[" + wire.encode(name) for name in sites.names]), as_words([b"]\n"] * len(sites))
 
 
-def choices(values: Sequence[object]) -> Words:
-    """A table of any values, from which to `take` a column."""
-    return as_words([b"," + wire.encode(value) for value in values])
+def choices(runs: Sequence[tuple[object, ...]]) -> Words:
+    """A table from which to `take`. Each entry is the values of one or more neighbouring columns."""
+    return as_words([b"," + wire.encode(run)[1:-1] for run in runs])
 
 
 def number_columns(*columns: Floats) -> Words:
@@ -54,7 +54,7 @@ def _number_table() -> Words:
     below_zero = as_words([b",-%d" % n for n in range(int(-LOWEST) + 1)]) | decimals
     from_zero = as_words([b",%d" % n for n in range(int(HIGHEST) + 1)]) | decimals
     negatives = below_zero.ravel()[int(-100 * LOWEST) : 0 : -1]
-    return np.concatenate([choices([None]).ravel(), negatives, from_zero.ravel()])
+    return np.concatenate([choices([(None,)]).ravel(), negatives, from_zero.ravel()])
 
 
 class Rows:

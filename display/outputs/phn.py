@@ -1,5 +1,7 @@
 """Patlite's PHN commands (PHN-3FB, NH series, LA6-POE) over TCP or UDP."""
 
+import functools
+
 from display.outputs.base import Host, OutputError
 from display.outputs.link import Link, Protocol, nonsense
 from display.outputs.tower import Pattern, Tower, TowerConfig
@@ -10,6 +12,7 @@ _FLASH = {"red": 0x20, "amber": 0x40, "green": 0x80}
 _BUZZER = {"off": 0x00, "1": 0x08, "2": 0x10, "3": 0x08, "4": 0x10}
 
 
+@functools.cache
 def state_byte(pattern: Pattern) -> int:
     lamps = {"red": pattern.red, "amber": pattern.amber, "green": pattern.green}
     bits = [(_STEADY if lamp == "on" else _FLASH)[colour] for colour, lamp in lamps.items() if lamp != "off"]

@@ -51,6 +51,8 @@ _KINDS = {a + b: (a == "1", b == "1", b == "9") for a in "0123456789/" for b in 
 _LISTS = frozenset(("EBI", "ECI", "EII", "EIP"))
 _STATION_VALUE = re.compile(r"P([-0-9A-H])([0-9])")
 _HALF_DAY = timedelta(hours=12)
+_HOURS = {f"{n:02}": timedelta(hours=n) for n in range(24)}
+_MINUTES_AND_SECONDS = {f"{n // 60:02}{n % 60:02}": timedelta(seconds=n) for n in range(3600)}
 
 
 class _Grammar:
@@ -215,7 +217,7 @@ def _read_lists(
 ) -> tuple[tuple[AreaForecast, ...], tuple[StationIntensity, ...]]:
     if tokens[0] not in _LISTS:
         raise bad("list name", tokens[0])
-    starts = [i for i, token in enumerate(tokens) if token in _LISTS]
+    starts = [0] if _LISTS.isdisjoint(tokens[1:]) else [i for i, name in enumerate(tokens) if name in _LISTS]
     lists: dict[str, list[str]] = {"EBI": [], "EIP": [], "ECI": [], "EII": []}
     for start, end in zip(starts, [*starts[1:], len(tokens)], strict=True):
         lists[tokens[start]] += tokens[start + 1 : end]
@@ -228,7 +230,7 @@ def _read_lists(
 
 def _areas(tokens: list[str], issued: datetime) -> tuple[AreaForecast, ...]:
     areas = []
-    records, day = iter(tokens), issued.date().isoformat()
+    records, midnight = iter(tokens), issued.replace(hour=0, minute=0, second=0)
     for code, classes, clock, kind in zip(records, records, records, records, strict=False):
         try:
             expected: IntensityRange | None = _RANGES[classes]
@@ -239,7 +241,7 @@ def _areas(tokens: list[str], issued: datetime) -> tuple[AreaForecast, ...]:
         if clock == "//////":
             arrived = arrived or kind[1] == "/"
         elif not (plum or arrived):  # PLUM's time is when it first saw that class
-            arrival = _nearest(clock, day, issued)
+            arrival = _nearest(clock, midnight, issued)
         areas.append(AreaForecast(_area_code(code), expected, arrival, arrived, plum, warning))
     return tuple(areas)
 
@@ -278,14 +280,12 @@ def _time(text: str, what: str) -> datetime:
     raise bad(what, text)
 
 
-def _nearest(clock: str, day: str, issued: datetime) -> datetime:
-    """A time of day, on `day` or the one beside it, whichever puts it nearest the issue time."""
+def _nearest(clock: str, midnight: datetime, issued: datetime) -> datetime:
+    """A time of day, on the day of `midnight` or one beside it, whichever is nearest the issue time."""
     try:
-        if len(clock) != 6 or not clock.isdecimal():
-            raise ValueError
-        when = datetime.fromisoformat(f"{day}T{clock}+09")
-    except ValueError:
+        when = midnight + _HOURS[clock[:2]] + _MINUTES_AND_SECONDS[clock[2:]]
+    except KeyError:
         raise bad("arrival time", clock) from None
-    if abs(when.hour - issued.hour) < 12 or abs(when - issued) <= _HALF_DAY:
+    if when.hour == issued.hour or abs(when - issued) <= _HALF_DAY:
         return when
     return when + 2 * (_HALF_DAY if when < issued else -_HALF_DAY)

@@ -33,6 +33,8 @@ _CELLS = re.compile(".{7}".join(f"{half:03b}{quarter:03b}" for half in (1, 2) fo
 
 def is_product(data: bytes) -> bool:
     """Whether `data` is, or is part of, something for `decode`. Never raises, and validates nothing."""
+    if data[:2].isdigit() and data.isascii() and 0 not in data:
+        return False  # a code telegram, which should not wait for the patterns below
     head = data[:_HEAD_BYTES]
     if head.startswith(GZIP):
         try:

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from eew import settings
-from eew.assess import ALL_MODELS, BASES, CLASSES, Assessor
+from eew.assess import ALL_MODELS, OUTCOMES, Assessor
 from eew.ground import TYPICAL_ARV600
 from eew.report import Report
 from eew.shindo import Shindo
@@ -110,7 +110,7 @@ def _show(files: MessageFiles, assessor: Assessor, latency_s: float, json: bool)
 def _lines(report: Report, assessor: Assessor, latency_s: float) -> Iterator[dict[str, Any]]:
     assessment = assessor.assess(report)
     own, sites = assessment.own, assessor.sites
-    ranks, bases = assessment.deciding()
+    outcomes = [OUTCOMES[position] for position in assessment.deciding()]
     nothing = sites.arrays.nothing
     columns = {
         "epicentral_km": own.epicentral_km,
@@ -141,11 +141,11 @@ def _lines(report: Report, assessor: Assessor, latency_s: float) -> Iterator[dic
             "site": site.name,
             **values,
             "probability": {label: column[index] for label, column in chances.items()} or None,
-            "shindo": CLASSES[ranks[index]],
-            "basis": BASES[bases[index]],
+            "shindo": outcomes[index][0],
+            "basis": outcomes[index][1],
             "reason": assessment.reason or ("beyond_table" if values["s_travel_s"] is None else None),
             "area": sites.areas[index],
-            "warned": bool(assessment.warned[index]),
+            "warned": sites.areas[index] in report.warned_areas,
             "arv600": TYPICAL_ARV600 if typical else site.ground,
             "typical_ground": typical,
         }
