@@ -48,12 +48,16 @@ class Assessment(Struct, frozen=True, kw_only=True, eq=False):
 
     own: Forecast
     reason: Reason | None
-    arrival_s: Floats  #: Of the S wave, from the report's issue time.
+    arrival_s: Floats  #: Of the S wave: from the origin if there is an `origin_s`, or else from the issue.
     origin_s: float | None  #: From origin to issue. `None`: the source is no place to draw waves from.
     areas: list[AreaForecast | None]  #: JMA's forecast for each of `Assessor.area_codes`.
     area_value: Floats | None  #: The lower limit of the area's class, where that may decide.
     area_by_plum: Floats | None  #: The same, where it comes from PLUM.
     plum: Floats | None  #: From the stations of a real-time intensity message.
+
+    def grace_s(self, delay_s: float) -> Floats:
+        """The seconds left at a moment `delay_s` after the report's issue."""
+        return self.arrival_s - ((self.origin_s or 0.0) + delay_s)
 
     def deciding(self, plum: Floats | None = None) -> Choices:
         """Each site's position in `OUTCOMES`. `plum` stands in for this report's own."""
@@ -119,7 +123,7 @@ class Assessor:
         origin_s = arrival_s = None
         if own is not self._nothing and report.origin_time and report.depth_km is not None:
             origin_s = (report.issued - report.origin_time).total_seconds()
-            arrival_s = own.s_travel_s - origin_s
+            arrival_s = own.s_travel_s
         elif report.method not in (Method.ASSUMED, Method.LEVEL):
             arrival_s = self._at_sites([area and _arrival_s(area, report) for area in areas])
         return Assessment(

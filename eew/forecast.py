@@ -20,6 +20,7 @@ _MODELS = {"classic": classic.MODEL, "jma": jma.MODEL, "calibrated": calibrated.
 MODELS = tuple(_MODELS)
 
 _BLOCK = 8192  # sites at a time, so that the intermediate arrays stay in the cache
+_SHAKING = ("pga_gal", "pgv_cms", "intensity", "intensity_low", "intensity_high")
 _MAGNITUDES = (-3.0, 10.0)  # anything else is a placeholder, not a measurement
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
@@ -104,9 +105,7 @@ def forecast(
             block = slice(start, start + _BLOCK)
             for row, values in zip(rows, compute(block), strict=True):
                 row[block] = values
-    fields = dict.fromkeys(
-        ("pga_gal", "pgv_cms", "intensity", "intensity_low", "intensity_high"), sites.nothing
-    )
+    fields = dict.fromkeys(_SHAKING, sites.nothing)
     fields.update({name: rows[index] for index, name in enumerate(names)})
     return Forecast(**fields, reason=reason)
 

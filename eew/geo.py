@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from eew import elementwise
+
 Floats = NDArray[np.float64]
 
 _EQUATOR_KM = 6378.137
@@ -37,7 +39,7 @@ def arc_km(x: Floats, y: Floats, z: Floats) -> Floats:
 
     The chord is exact and is bent round a sphere: within 0.01 % of the geodesic up to 2,000 km.
     """
-    return DIAMETER_KM * np.arcsin(np.sqrt(x * x + y * y + z * z))
+    return DIAMETER_KM * elementwise.arcsin(elementwise.sqrt(x * x + y * y + z * z))
 
 
 def distance_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:

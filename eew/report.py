@@ -45,7 +45,7 @@ class IntensityRange(Struct, frozen=True):
         return self.upper or self.lower
 
 
-class AreaForecast(Struct, frozen=True):
+class AreaForecast(Struct, frozen=True, gc=False):
     """JMA's own forecast for one of its areas (細分区域)."""
 
     code: str

@@ -5,18 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from eew import geo, wire
-from eew.assess import OUTCOMES, Assessment, Assessor
+from eew.assess import Assessment, Assessor
 from eew.geo import Floats
 from eew.report import AreaForecast, Method, Report, Series, Status
-from translator.rows import LOWEST, Rows, brackets, choices, number_columns
+from translator.rows import Columns, Rows
 from translator.tracker import EventKey
 
 #: The level method names only a station and "5- or more". Its reach is taken to be that of PLUM.
 LEVEL_METHOD_KM = 30.0
 #: Added to the severity of a warned site, so that it passes every threshold and is sent first.
 WARNED = 20.0
-
-_OUTCOMES = choices(OUTCOMES)
 
 
 class Receipt(NamedTuple):
@@ -104,26 +102,19 @@ class Event:
         if self._shown is None or self.cancelled:
             return None
         assessment = self._shown[1]
-        own, assessor = assessment.own, self._assessor
+        own, nothing = assessment.own, self._assessor.sites.arrays.nothing
         kept = (self._peak, self._relayed_peak, self._doubtful_peak)
-        peak, *later = (assessor.sites.arrays.nothing if values is None else values for values in kept)
-        first = (np.maximum(self._grace_s(), LOWEST), own.intensity, own.pga_gal, own.pgv_cms, peak)
+        peak, *last = [nothing if values is None else values for values in kept]
         if own.sigma is not None:
-            later += (own.sigma, own.intensity - own.median)
-        numbers = number_columns(*first, *later)
-        areas = zip(assessor.area_codes, assessment.areas, strict=True)
-        by_area = choices([(code in self._warned, _area_value(area)) for code, area in areas])
-        opening, closing = brackets(assessor.sites)
-        return Rows(
-            [
-                opening,
-                _OUTCOMES.take(assessment.deciding(self._plum), axis=0),
-                numbers[:, : len(first)],
-                by_area.take(assessor.area_slots, axis=0),
-                numbers[:, len(first) :],
-                closing,
-            ]
+            last += (own.sigma, own.intensity - own.median)
+        areas = zip(self._assessor.area_codes, assessment.areas, strict=True)
+        columns = Columns(
+            outcomes=assessment.deciding(self._plum),
+            first=(self._grace_s(), own.intensity, own.pga_gal, own.pgv_cms, peak),
+            by_area=[(code in self._warned, _area_value(area)) for code, area in areas],
+            last=last,
         )
+        return Rows(self._assessor, columns)
 
     def _raise_peaks(self, report: Report, assessment: Assessment) -> None:
         own, relayed = assessment.own.intensity, assessment.area_value
@@ -156,7 +147,7 @@ class Event:
 
     def _grace_s(self) -> Floats:
         assert self._shown is not None
-        return self._shown[1].arrival_s - self._since_issue_s()
+        return self._shown[1].grace_s(self._since_issue_s())
 
 
 def _higher(*arrays: Floats | None) -> Floats | None:

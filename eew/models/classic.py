@@ -3,8 +3,7 @@
 It puts hypocentral distance and JMA's magnitude, unconverted, into both attenuation formulas.
 """
 
-import numpy as np
-
+from eew import elementwise
 from eew.geo import Floats
 from eew.models import fukushima_tanaka_1990, si_midorikawa_1999, tong_yamazaki_1996
 from eew.models.base import Block, Model, Quake
@@ -13,12 +12,12 @@ from eew.sites import Sites
 
 def shake(quake: Quake, sites: Sites, block: Block, epicentral_km: Floats) -> tuple[Floats, ...]:
     _, _, depth_km, magnitude = quake
-    distance_km = np.sqrt(epicentral_km * epicentral_km + depth_km * depth_km)
+    distance_km = elementwise.sqrt(epicentral_km * epicentral_km + depth_km * depth_km)
     ln_pgv = si_midorikawa_1999.ln_pgv600(si_midorikawa_1999.REPORT_2003, magnitude, depth_km, distance_km)
     ln_pgv += sites.ln_arv600[block]
     return (
         fukushima_tanaka_1990.pga_gal(magnitude, distance_km),
-        np.exp(ln_pgv),
+        elementwise.exp(ln_pgv),
         tong_yamazaki_1996.intensity(ln_pgv) + sites.correction[block],
     )
 

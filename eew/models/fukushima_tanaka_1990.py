@@ -7,8 +7,7 @@ Fukushima and Tanaka (1990), fitted to shallow quakes above M5:
 
 import math
 
-import numpy as np
-
+from eew import elementwise
 from eew.geo import Floats
 
 _LN10 = math.log(10)
@@ -17,4 +16,5 @@ _LN10 = math.log(10)
 def pga_gal(magnitude: float, distance_km: Floats) -> Floats:
     size = 0.41 * magnitude
     near_field_km = 0.032 * math.pow(10, size)
-    return np.exp((size + 1.30) * _LN10 - 0.0034 * _LN10 * distance_km) / (distance_km + near_field_km)
+    exponent = (size + 1.30) * _LN10 - 0.0034 * _LN10 * distance_km
+    return elementwise.exp(exponent) / (distance_km + near_field_km)

@@ -122,7 +122,7 @@ def _lines(report: Report, assessor: Assessor, latency_s: float) -> Iterator[dic
         "sigma": nothing if own.sigma is None else own.sigma,
         "plum_intensity": nothing if assessment.plum is None else assessment.plum,
         "s_travel_s": own.s_travel_s,
-        "grace_s": assessment.arrival_s - latency_s,
+        "grace_s": assessment.grace_s(latency_s),
     }
     levels = [] if own.sigma is None else list(Shindo)[1:]
     chances = {str(level): own.probability(level).tolist() for level in levels}

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import json
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eew import wire
+from eew.assess import Assessor
 from eew.clock import Now
 from eew.errors import DecodeError
 from eew.formats import decode
@@ -18,9 +20,9 @@ from eew.health import Check, State
 from eew.site import Site, SiteList
 from tests import telegrams
 from tests.timeline import EPOCH, make_plan
+from translator import rows
 from translator.core import Core
 from translator.routes import Bulletin
-from translator.rows import Rows, brackets, number_columns
 
 
 def datagrams(plan, now=0.0):
@@ -45,9 +47,9 @@ def test_every_datagram_fits_and_every_site_goes_once_the_worst_first(name):
         wire.Health(translator=plan.name, unix_s=EPOCH), [Check("feed", "a", State.OK)] * 99
     )
     assert max(map(len, sent + plan.rosters[0] + health)) <= 1200 - wire.SEAL_BYTES
-    rows = [row for datagram in sent for row in wire.decode(datagram).sites]
-    assert sorted(row.site for row in rows) == sorted(plan.assessor.sites.names)
-    order = [(row.warned, row.peak) for row in rows]
+    read = [row for datagram in sent for row in wire.decode(datagram).sites]
+    assert sorted(row.site for row in read) == sorted(plan.assessor.sites.names)
+    order = [(row.warned, row.peak) for row in read]
     assert all(a[0] > b[0] or (a[0] == b[0] and a[1] >= b[1]) for a, b in itertools.pairwise(order))
     assert sum(len(wire.decode(page).sites) for page in plan.rosters[0]) == 600
 
@@ -96,15 +98,22 @@ def test_an_event_below_a_displays_threshold_is_not_one_that_it_waits_for():
     assert [bulletin.reaches(position) for position in (0, 1)] == [True, False]
 
 
-@given(st.lists(st.floats(-999, 2999) | st.just(math.nan), min_size=1), st.integers(20, 400))
-def test_numbers_made_from_tables_read_back_to_the_nearest_hundredth(numbers, room):
+@pytest.mark.parametrize("few", [0, 10**6], ids=["from_tables", "one_by_one"])
+@given(st.lists(st.floats(-5000, 5000) | st.just(math.nan), min_size=1), st.integers(20, 400))
+def test_rows_read_back_to_the_nearest_hundredth_however_they_were_made(few, numbers, room):
     sites = SiteList([Site(name=f'],["{n}', lat=35, lon=135) for n in range(len(numbers))])
-    opening, closing = brackets(sites)
-    rows = Rows([opening, number_columns(np.array(numbers)), closing])
-    pages = list(rows.pages(np.arange(len(numbers)), room))
+    column, every = np.array(numbers), np.arange(len(numbers))
+    with mock.patch.object(rows, "FEW", few):
+        made = rows.Rows(
+            Assessor(sites, "relay"), rows.Columns(every * 0 + 5, [column], [(True, [1])], [column])
+        )
+    pages = list(made.pages(every, room))
     read = [json.loads(b'{"rows":[' + page)["rows"] for page in pages]
     assert all(len(page) <= room or len(some) == 1 for page, some in zip(pages, read, strict=True))
+    expected = [
+        None if math.isnan(n) else pytest.approx(min(max(n, -999), 2999), abs=0.005001) for n in numbers
+    ]
     assert [row for some in read for row in some] == [
-        [name, None if math.isnan(number) else pytest.approx(number, abs=0.005001)]
-        for name, number in zip(sites.names, numbers, strict=True)
+        [name, "5-", "source", number, True, [1], number]
+        for name, number in zip(sites.names, expected, strict=True)
     ]
