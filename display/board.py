@@ -1,7 +1,8 @@
 """What the display knows of each event, merged from any number of translators. No I/O and no clock."""
 
-from dataclasses import dataclass, field
 from datetime import datetime
+
+from msgspec import Struct
 
 from eew.wire import Quake, SiteRow, Update
 
@@ -13,8 +14,7 @@ EventKey = tuple[str, bool]  # ID, and whether it is a drill: a drill never merg
 Rank = tuple[datetime, int, int]  # the newer report has the higher one
 
 
-@dataclass(slots=True)
-class SiteState:
+class SiteState(Struct):
     """The newest row for a site, and the peaks of every row that was heard, whoever sent it."""
 
     row: SiteRow
@@ -35,8 +35,7 @@ class SiteState:
         return before != (self.peak, self.relayed_peak, self.doubtful_peak, self.warned)
 
 
-@dataclass(slots=True, eq=False)
-class Event:
+class Event(Struct, eq=False):
     key: EventKey
     quake: Quake
     rank: Rank
@@ -46,15 +45,14 @@ class Event:
     origin_at: float | None = None  #: `None`: no wavefronts.
     last_arrival_at: float | None = None  #: At any site, by the newest report.
     cancelled_at: float | None = None
-    sites: dict[str, SiteState] = field(default_factory=dict)
+    sites: dict[str, SiteState] = {}
     version: int = 0  #: Counts changes, so that a screen can tell when to redraw.
 
     def ends_at(self, hold_s: float) -> float:
         return max(self.last_report_at, self.last_arrival_at or self.last_report_at) + hold_s
 
 
-@dataclass(slots=True)
-class Change:
+class Change(Struct, frozen=True):
     event: Event
     sites: list[SiteState]
     new_report: bool

@@ -3,7 +3,7 @@
 import enum
 import functools
 import statistics
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 from msgspec import Meta, Struct
 
@@ -22,7 +22,7 @@ class Stage(enum.IntEnum):
         return self.name.lower()
 
 
-class Level(NamedTuple):
+class Level(Struct, frozen=True, order=True, gc=False):
     """How bad it is. A higher class within one stage is a rise too."""
 
     stage: Stage

@@ -2,7 +2,6 @@
 
 import enum
 import math
-from dataclasses import dataclass, field
 
 from msgspec import Struct
 
@@ -41,21 +40,19 @@ class Decision(Struct, frozen=True):
     site: str | None = None
 
 
-@dataclass(slots=True, eq=False)
-class _Hold:
+class _Hold(Struct, eq=False):
     """One event that has reached this output's threshold."""
 
     event: Event
     level: Level = CALM
-    live: bool = False
     silenced: bool = False
     announced: Alert | None = None  # what the output was last told, if it ever was
     # Arrival times: of every site over the threshold, and of those at `level` (infinite where unknown).
-    arrivals: dict[str, float] = field(default_factory=dict)
-    worst: dict[str, float] = field(default_factory=dict)
+    arrivals: dict[str, float] = {}
+    worst: dict[str, float] = {}
     # Each site's level: in the alert that is now held, and in those of this event that are over.
-    levels: dict[str, Level] = field(default_factory=dict)
-    spent: dict[str, Level] = field(default_factory=dict)
+    levels: dict[str, Level] = {}
+    spent: dict[str, Level] = {}
 
     def note(self, state: SiteState, level: Level) -> None:
         site, arrival_at = state.row.site, state.arrival_at
@@ -73,6 +70,10 @@ class _Hold:
         self.spent |= self.levels
         self.level, self.levels, self.arrivals, self.worst = CALM, {}, {}, {}
 
+    def outranks(self, level: Level) -> bool:
+        """Not within its own stage once it is silenced: the operator has not seen the other's rise."""
+        return self.level > level and not (self.silenced and self.level.stage == level.stage)
+
     def ends_at(self, hold_s: float) -> float:
         return max(self.event.last_report_at, max(self.arrivals.values(), default=-math.inf)) + hold_s
 
@@ -87,6 +88,7 @@ class Watch:
         self.display_hold_s = hold_s
         self.sites = frozenset(rule.sites)
         self._holds: dict[EventKey, _Hold] = {}
+        self._alerting: dict[EventKey, _Hold] = {}  # those that have not ended or given way
         self._acted_before: dict[EventKey, Level] = {}
         self._past_alerts: dict[EventKey, tuple[Level, str]] = {}
         self._rises = 0
@@ -134,7 +136,7 @@ class Watch:
                 hold.note(state, level)
         if hold.level > before:
             self._holds[event.key] = hold
-            if not (hold.live and self._only_names_the_class(before, hold.level)):
+            if not (self.holds(event.key) and self._only_names_the_class(before, hold.level)):
                 return self._rise(hold, now)
         return [Decision(self._why_not(hold, states), event, before)] if change.new_report else []
 
@@ -153,7 +155,7 @@ class Watch:
         return [Decision(Reason.SILENCED, hold.event, hold.level) for hold in sounding]
 
     def holds(self, key: EventKey) -> bool:
-        return key in self._holds and self._holds[key].live
+        return key in self._alerting
 
     def forget(self, key: EventKey) -> None:
         if (hold := self._holds.pop(key, None)) and hold.announced:
@@ -162,7 +164,11 @@ class Watch:
 
     def demand(self, now: float, *, fault: bool = False, testing: bool = False) -> Demand:
         alert, silenced = None, False
-        if live := self._live():
+        live = self._live()
+        if len(live) == 1:
+            alert = live[0].announced = live[0].alert()
+            silenced = live[0].silenced
+        elif live:
             top = max(hold.level for hold in live)
             candidates = [(hold.alert(), hold) for hold in live if hold.level == top]
             alert, shown = min(candidates, key=lambda candidate: _urgency(candidate[0], now))
@@ -180,7 +186,7 @@ class Watch:
         )
 
     def _live(self) -> list[_Hold]:
-        return [hold for hold in self._holds.values() if hold.live]
+        return list(self._alerting.values())
 
     def _only_names_the_class(self, before: Level, after: Level) -> bool:
         """A warning without a class, such as QZSS's, already stood for the alarm's own threshold."""
@@ -192,23 +198,20 @@ class Watch:
         def decided(reason: Reason) -> list[Decision]:
             return [Decision(reason, event, hold.level, alert.site)]
 
-        if now >= hold.ends_at(self.hold_s) and now - event.last_report_at > 1:
+        if now - event.last_report_at > 1 and now >= hold.ends_at(self.hold_s):
             over = decided(Reason.ALREADY_OVER)
-            hold.live = False
+            self._alerting.pop(event.key, None)
             hold.spend()
             return over
         others = [other for other in self._live() if other is not hold]
         if alert.drill and any(not other.event.quake.drill for other in others):
             return decided(Reason.YIELDED)
-        drills = [] if alert.drill else [other for other in others if other.event.quake.drill]
-        yielded = self._release(drills, Reason.YIELDED)
+        yielded = self._release_drills(others) if others and not alert.drill else []
 
-        rivals = [other for other in others if other.live and other.level.stage >= hold.level.stage]
-        hold.live, hold.silenced = True, False
+        self._alerting[event.key], hold.silenced = hold, False
         if hold.level <= self._acted_before.get(event.key, CALM):
             return yielded + decided(Reason.RESUMED)
-        # A silenced rival does not outrank one of its stage: the operator has not seen this rise.
-        if any(r.level > hold.level and not (r.silenced and r.level.stage == alert.stage) for r in rivals):
+        if others and any(other.outranks(hold.level) for other in self._live()):
             return yielded + decided(Reason.OUTRANKED)
         self._rises += 1
         hold.announced = alert
@@ -230,9 +233,12 @@ class Watch:
             self._cancelled = hold.announced
         return self._release([hold], Reason.CANCELLED)
 
+    def _release_drills(self, holds: list[_Hold]) -> list[Decision]:
+        return self._release([hold for hold in holds if hold.event.quake.drill], Reason.YIELDED)
+
     def _release(self, holds: list[_Hold], reason: Reason) -> list[Decision]:
         for hold in holds:
-            hold.live = False
+            self._alerting.pop(hold.event.key, None)
         return [Decision(reason, hold.event, hold.level) for hold in holds]
 
     def _why_not(self, hold: _Hold, states: list[SiteState]) -> Reason:

@@ -64,14 +64,14 @@ class Assessment(Struct, frozen=True, kw_only=True, eq=False):
         plum = self.plum if plum is None else plum
         own = self.own.intensity
         if self.area_value is None and plum is None:
-            return _LIMITS.searchsorted(own, "right")
+            return _ranks(own)
         value = own if self.area_value is None else np.fmax(own, self.area_value)
         # The area takes over only with a higher class. NaN compares false throughout.
         basis = np.where(own + ROUNDING >= value, 0, 1)
         if plum is not None:
             value = np.fmax(value, plum)
             basis[plum == value] = 2
-        return _LIMITS.searchsorted(value, "right") + basis * (len(Shindo) + 1)
+        return _ranks(value) + basis * (len(Shindo) + 1)
 
 
 class Assessor:
@@ -125,14 +125,16 @@ class Assessor:
             origin_s = (report.issued - report.origin_time).total_seconds()
             arrival_s = own.s_travel_s
         elif report.method not in (Method.ASSUMED, Method.LEVEL):
-            arrival_s = self._at_sites([area and _arrival_s(area, report) for area in areas])
+            arrival_s = self._at_sites([_arrival_s(area, report) if area else None for area in areas])
         return Assessment(
             own=own,
             reason=reason,
             arrival_s=self._nothing.s_travel_s if arrival_s is None else arrival_s,
             origin_s=origin_s,
             areas=areas,
-            area_value=self._at_sites([area and _value(area) for area in areas]) if reason else by_plum,
+            area_value=self._at_sites([_value(area) if area else None for area in areas])
+            if reason
+            else by_plum,
             area_by_plum=by_plum,
             plum=self._plum.intensity(report.stations) if self._plum and report.stations else None,
         )
@@ -155,6 +157,11 @@ class Assessor:
             return self._nothing, Reason.RELAY
         own = self.forecast(Source(report.lat, report.lon, report.depth_km, report.magnitude))
         return own, Reason(own.reason) if own.reason else None
+
+
+def _ranks(intensity: Floats) -> Choices:
+    ranks: Choices = _LIMITS.searchsorted(intensity, "right")
+    return ranks
 
 
 def _value(area: AreaForecast) -> float | None:

@@ -88,7 +88,7 @@ def forecast(
     s_travel_s = (travel_times or TravelTimes.builtin()).s_lookup(depth_km)
     x, y, z = geo.point(source.lat, source.lon)
 
-    def compute(block: Block) -> Sequence[Floats]:
+    def compute(sites: Sites, block: Block) -> Sequence[Floats]:
         if distance == "globe":
             km = geo.arc_km(sites.x[block] - x, sites.y[block] - y, sites.z[block] - z)
         else:
@@ -98,12 +98,12 @@ def forecast(
     names = ("epicentral_km", "s_travel_s", *(() if reason else chosen.gives))
     count = len(sites)
     if count == 1:
-        rows = np.array(compute(0))[:, None]
+        rows = np.array(compute(sites.as_lists, 0))[:, None]
     else:
         rows = np.empty((len(names), count))
         for start in range(0, count, _BLOCK):
             block = slice(start, start + _BLOCK)
-            for row, values in zip(rows, compute(block), strict=True):
+            for row, values in zip(rows, compute(sites, block), strict=True):
                 row[block] = values
     fields = dict.fromkeys(_SHAKING, sites.nothing)
     fields.update({name: rows[index] for index, name in enumerate(names)})

@@ -1,5 +1,7 @@
 """The places that a forecast is made for, prepared once so that each report costs little."""
 
+import copy
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -49,6 +51,14 @@ class Sites:
 
     def __repr__(self) -> str:
         return f"<Sites: {len(self)}>"
+
+    @functools.cached_property
+    def as_lists(self) -> "Sites":
+        """The same with lists for columns, whose items are plain floats: quicker for a single site."""
+        twin = copy.copy(self)
+        columns = ("lat", "lon", "x", "y", "z", "ln_arv600", "correction")
+        vars(twin).update({name: getattr(self, name).tolist() for name in columns}, prepared=self.prepared)
+        return twin
 
     def prepared(self, prepare: Callable[["Sites"], T]) -> T:
         """`prepare(self)`, computed on first use: a model keeps its own terms for these sites here."""

@@ -120,7 +120,7 @@ class TravelTimes:
         def lookup(km: Floats) -> Floats:
             if isinstance(km, float):
                 cell = min(math.ceil(km), last)
-                return offsets[cell] + slopes[cell] * km
+                return offsets.item(cell) + slopes.item(cell) * km
             cells = np.ceil(km).astype(np.intp)
             return offsets.take(cells, mode="clip") + slopes.take(cells, mode="clip") * km
 

@@ -122,7 +122,9 @@ def gate(data: bytes) -> None:
     Gate().admit(data, "127.0.0.1", NOW)
     signed = data[70:]
     mac = hmac.digest(KEY.value.encode(), signed, "sha256").hex().encode()
-    Gate(key=KEY).admit(b"SKB1 %s %s" % (mac, signed), "127.0.0.1", NOW._replace(trusted=True))
+    Gate(key=KEY).admit(
+        b"SKB1 %s %s" % (mac, signed), "127.0.0.1", Now(NOW.monotonic_s, NOW.unix_s, trusted=True)
+    )
 
 
 def framers(data: bytes) -> None:
@@ -231,5 +233,5 @@ def _own_seeds() -> list[bytes]:
         *PLANS[0].rosters[0],
         *(COVER.pack(), wire.encode(PIECE), wire.encode(findings)),
         *(health, gzip.compress(health), sound.getvalue(), sheet.getvalue(), "".join(table).encode()),
-        Sealer(NOW).seal(health, KEY, NOW._replace(trusted=True)),
+        Sealer(NOW).seal(health, KEY, Now(NOW.monotonic_s, NOW.unix_s, trusted=True)),
     ]

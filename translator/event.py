@@ -64,7 +64,8 @@ class Event:
         """For order and thresholds: each site's peak intensity, -1 without one, more if it is warned."""
         peak = _higher(self._peak, self._relayed_peak, self._doubtful_peak if low_confidence else None)
         extra = np.array([WARNED * (code in self._warned) for code in self._assessor.area_codes])
-        return np.fmax(-1.0 if peak is None else peak, -1.0) + extra.take(self._assessor.area_slots)
+        severity: Floats = np.fmax(-1.0 if peak is None else peak, -1.0) + extra[self._assessor.area_slots]
+        return severity
 
     def quake(self) -> wire.Quake:
         event_id, drill = self.key

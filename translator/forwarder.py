@@ -3,6 +3,8 @@
 import asyncio
 import functools
 import itertools
+import os
+import sys
 from collections.abc import Callable, Sequence
 
 from eew import wire
@@ -46,6 +48,8 @@ class Forwarder:
         now = self._clock()
         for position, datagram in bulletin.datagrams(now.monotonic_s):
             self._send(position, datagram, now)
+        if sys.platform != "win32":
+            os.sched_yield()  # a display on this machine gets the core before our book-keeping does
         for delay_s in REPEATS_S:
             asyncio.get_running_loop().call_later(delay_s, self._repeat_soon, bulletin)
         return bulletin

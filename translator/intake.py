@@ -100,7 +100,9 @@ class Intake:
             self.clock_watch.report(report.issued.timestamp(), now)
 
     def _decode(self, data: bytes, feed: str, now: Now) -> Report | None:
-        return self._assemblers[feed].add(data, now.monotonic_s, datetime.fromtimestamp(now.unix_s, UTC))
+        # Only QZSS needs the date, and a code telegram should not wait for it.
+        near = None if data[:1].isdigit() else datetime.fromtimestamp(now.unix_s, UTC)
+        return self._assemblers[feed].add(data, now.monotonic_s, near)
 
     def _race(self, feed: str, judgement: Judgement) -> dict[str, object]:
         if judgement.verdict.accepted:

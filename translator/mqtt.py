@@ -141,7 +141,7 @@ class MqttDestination:
 
     def _addressed(self, parcel: _Parcel) -> tuple[str, bytes]:
         site, message, made = parcel
-        now = made._replace(monotonic_s=time.monotonic())
+        now = replace(made, monotonic_s=time.monotonic())
         if isinstance(message, wire.Update):  # its wait here must not lengthen a countdown
             message = replace(message, age_s=round(message.age_s + now.monotonic_s - made.monotonic_s, 3))
         payload = wire.encode(message)

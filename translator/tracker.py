@@ -1,7 +1,6 @@
 """Which event a report belongs to, and whether it is news: `(report, now) -> verdict`. No I/O."""
 
 import enum
-from dataclasses import dataclass, field
 from datetime import datetime
 
 from msgspec import Struct
@@ -42,8 +41,7 @@ class Judgement(Struct, frozen=True):
     behind_s: float | None = None  #: and how much earlier.
 
 
-@dataclass(slots=True)
-class _Latest:
+class _Latest(Struct):
     """The highest serial of one series, in each form in which it came."""
 
     serial: int
@@ -52,16 +50,15 @@ class _Latest:
     forms: list[Report]
 
 
-@dataclass(slots=True)
-class _Track:
+class _Track(Struct, eq=False):
     key: EventKey
     last_at: float
     cancelled: bool = False
     warning: bool = False
     origin_time: datetime | None = None
-    epicentres: set[str | None] = field(default_factory=set)
+    epicentres: set[str | None] = set()
     # Each series counts its own serials. `None` stands for reports without an event ID.
-    latest: dict[Series | None, _Latest] = field(default_factory=dict)
+    latest: dict[Series | None, _Latest] = {}
 
 
 class Tracker:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from eew.geo import Floats
 from eew.sites import Sites
 
@@ -11,7 +13,7 @@ from eew.sites import Sites
 Block = slice | int
 
 
-class Quake(NamedTuple):
+class Quake(Struct, frozen=True, gc=False):
     """A source of which everything is known."""
 
     lat: float

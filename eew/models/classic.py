@@ -11,7 +11,7 @@ from eew.sites import Sites
 
 
 def shake(quake: Quake, sites: Sites, block: Block, epicentral_km: Floats) -> tuple[Floats, ...]:
-    _, _, depth_km, magnitude = quake
+    depth_km, magnitude = quake.depth_km, quake.magnitude
     distance_km = elementwise.sqrt(epicentral_km * epicentral_km + depth_km * depth_km)
     ln_pgv = si_midorikawa_1999.ln_pgv600(si_midorikawa_1999.REPORT_2003, magnitude, depth_km, distance_km)
     ln_pgv += sites.ln_arv600[block]

@@ -92,12 +92,13 @@ class Udp(Feed, asyncio.DatagramProtocol):
         self._closed.set()
 
     def datagram_received(self, data: bytes, addr: tuple[str, int]) -> None:
+        now = self._inbox.now()
         try:
-            payload = self._gate.admit(data, addr[0], self._inbox.now())
+            payload = self._gate.admit(data, addr[0], now)
         except DecodeError as error:
             self._inbox.reject(data, str(error), addr[0])
             return
-        if self._inbox.now().monotonic_s >= self._wary_until:
+        if now.monotonic_s >= self._wary_until:
             self._deliver(payload, addr[0])
         elif payload.lstrip(_PADDING).startswith((GZIP_MARK, b"{")):  # a JSON frame may hold gzip
             self._put_off(self._packed, payload, addr[0])
