@@ -7,7 +7,8 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.installed
 	@exec $(BIN)/sakibure demo
 
-test: $(VENV)/.test node_modules
+# Without npm, the one test that needs axe-core is skipped.
+test: $(VENV)/.test $(if $(shell command -v npm),node_modules)
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.lint node_modules

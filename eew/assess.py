@@ -71,7 +71,8 @@ class Assessment(Struct, frozen=True, kw_only=True, eq=False):
         if plum is not None:
             value = np.fmax(value, plum)
             basis[plum == value] = 2
-        return _ranks(value) + basis * (len(Shindo) + 1)
+        outcomes: Choices = _ranks(value) + basis * (len(Shindo) + 1)
+        return outcomes
 
 
 class Assessor:

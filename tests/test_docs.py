@@ -98,7 +98,7 @@ def test_the_commands_and_python_examples_run(rig, shared):
     commands = set(typed) - {"sakibure run -c sakibure.yaml"}  # that one is running
     assert len(commands) > 20
     scripts = [
-        ("sh", "-c", "cd empty && sakibure init" if c == "sakibure init" else localised(c)) for c in commands
+        ("sh", "-c", f"cd $(mktemp -d -p .) && {localised(c)}" if " init" in c else localised(c)) for c in commands
     ]
     scripts += [(sys.executable, "-c", localised(block.values[0])) for block in blocks("python")]
     env = os.environ | env | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -124,7 +124,6 @@ def _lay_out_files(rig, products):
     }
     for name, sample in samples.items():
         (rig.folder / name).symlink_to(products / sample)
-    (rig.folder / "empty").mkdir()
     (rig.folder / "other.yaml").write_bytes(rig.file.read_bytes())
     (rig.folder / "capture.log").write_bytes(telegrams.forecast(time.time()))
     (rig.folder / "records.csv").write_text(

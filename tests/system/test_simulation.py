@@ -203,7 +203,7 @@ class World:
         for name, judge in self.model.judges.items():
             demand, (rises, cancels) = self.alarms.watches[name].demand(self.now), self.told[name]
             alert, where = demand.alert, f"seed {self.seed}, {self.now} s, output {name}"
-            lamp = (*alert.level, alert.drill) if alert else (*model.CALM, False)
+            lamp = (alert.stage, alert.level.rank, alert.drill) if alert else (*model.CALM, False)
             assert lamp == judge.lamp(), f"{where}: a {'surplus' if lamp > judge.lamp() else 'missed'} alarm"
             assert demand.rises == judge.sounds, f"{where}: a surplus or missed sound"
             if demand.rises > rises:  # as the output's runner records it
