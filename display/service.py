@@ -22,6 +22,7 @@ from eew.health import Changes, Check, State
 from eew.records import Kind, Ledger, Record
 
 TICK_S = 0.1
+RESTING_TICK_S = 0.25  # with no event about, since each waking costs more than its work
 TEST_S = 3.0
 #: At start the outputs wait this long for a heartbeat, lest they show idle in the middle of an alarm.
 SETTLE_S = 1.5
@@ -43,6 +44,7 @@ class Display(asyncio.DatagramProtocol):
         #: The latest output results, each with its monotonic time.
         self.actions: collections.deque[tuple[float, Record]] = collections.deque(maxlen=MAX_ACTIONS)
         self.counts: collections.Counter[str] = collections.Counter()  #: Of datagrams, by what they were.
+        self.news = asyncio.Event()  #: Set after a decision or a change of health, for a screen at rest.
         self._marks_key = f"display {config.listen}"
         self._gate = Gate(config.allow, config.key, ledger.load(self._marks_key))
         self._marks_due = False
@@ -85,6 +87,11 @@ class Display(asyncio.DatagramProtocol):
     @property
     def alive(self) -> bool:
         return self._ticker is not None and not self._ticker.done()
+
+    @property
+    def at_rest(self) -> bool:
+        starting = self.clock().monotonic_s < self._began_at + LOST_S
+        return not (self.alarms.board.events or self.testing or starting)
 
     @property
     def testing(self) -> bool:
@@ -184,6 +191,7 @@ class Display(asyncio.DatagramProtocol):
             asyncio.get_running_loop().call_soon(self._record, decisions)
 
     def _record(self, decisions: Decisions) -> None:
+        self.news.set()
         for name, decision in decisions:
             self.ledger.record(record_of(name, decision))
 
@@ -193,7 +201,7 @@ class Display(asyncio.DatagramProtocol):
 
     async def _keep_ticking(self) -> None:
         while True:
-            await asyncio.sleep(TICK_S)
+            await asyncio.sleep(RESTING_TICK_S if self.at_rest else TICK_S)
             self._tick()
 
     def _tick(self) -> None:
@@ -206,6 +214,7 @@ class Display(asyncio.DatagramProtocol):
         if now.monotonic_s >= self._settled_at:
             for check in self._changes.since_last(self.checks):
                 self.ledger.record(Record.of_check(check))
+                self.news.set()
         if self._marks_due:
             self._save_marks()
         # Not before the outputs have had their first demand, whose notices they take as sent.

@@ -98,7 +98,8 @@ def test_the_commands_and_python_examples_run(rig, shared):
     commands = set(typed) - {"sakibure run -c sakibure.yaml"}  # that one is running
     assert len(commands) > 20
     scripts = [
-        ("sh", "-c", f"cd $(mktemp -d -p .) && {localised(c)}" if " init" in c else localised(c)) for c in commands
+        ("sh", "-c", f"cd $(mktemp -d -p .) && {localised(c)}" if " init" in c else localised(c))
+        for c in commands
     ]
     scripts += [(sys.executable, "-c", localised(block.values[0])) for block in blocks("python")]
     env = os.environ | env | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}

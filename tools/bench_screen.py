@@ -1,6 +1,6 @@
 """Measure the screen: its frames, its cost at rest, and what it does to the alarm path.
 
-    python -m tools.bench_screen [frames] [idle] [stall] [latency]
+    python -m tools.bench_screen [frames] [stall] [latency]
 
 Needs the `test` extra, and Chromium on PATH. All but `latency` count processor time, so a busy machine
 hardly moves them.
@@ -82,20 +82,6 @@ async def connect(stack: contextlib.ExitStack, booth: Booth, count: int) -> None
     await until(lambda: len(booth.web._browsers) == count, 60)
 
 
-async def idle() -> None:
-    async def share() -> float:
-        before = time.process_time()
-        await asyncio.sleep(SECONDS)
-        return 100 * (time.process_time() - before) / SECONDS
-
-    with contextlib.ExitStack() as stack:
-        async with Booth(running=True) as booth:
-            await connect(stack, booth, 1)
-            whole = await share()
-            await booth.web.stop()
-            print(f"idle: {whole:.2f} % of a core with one browser, {await share():.2f} % without the screen")
-
-
 async def stall() -> None:
     """How long the loop is held while long lists of sites are serialised and sent."""
     for sites, browsers in [(1000, 200), (10_000, 5)]:
@@ -165,6 +151,6 @@ async def latency() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (frames, idle, stall, latency)}
+    parts = {part.__name__: part for part in (frames, stall, latency)}
     for name in sys.argv[1:] or parts:
         asyncio.run(parts[name]())

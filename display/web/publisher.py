@@ -26,8 +26,6 @@ from eew.health import State
 SLICE = 50
 #: ...and this many slices in one look, so that a long list takes several looks and never delays the headline.
 SLICES_A_LOOK = 40
-#: With no event about, one look in so many is enough for the checks and the towers.
-LOOKS_AT_REST = 5
 
 T = TypeVar("T")
 
@@ -55,8 +53,7 @@ class Publisher:
         self._listed: tuple[int, list[Event]] | None = None
         self._towers: dict[str, Pattern | None] = {}
         self._announcers = {"ja": Announcer("ja"), "en": Announcer("en")}
-        self._skipped = 0
-        self._done = False  # with every list
+        self.done = False  # with every list
         self._work: Iterator[bool] = iter(())
 
     @property
@@ -68,16 +65,12 @@ class Publisher:
         return [event for event in events if is_shown(event, self.watch, now)]
 
     async def look(self) -> None:
-        if not self._display.alarms.board.events:
-            self._skipped = (self._skipped + 1) % LOOKS_AT_REST
-            if self._skipped and self._done:
-                return
-        self._done = False
+        self.done = False
         for _ in range(SLICES_A_LOOK):
             if not next(self._work, False):
                 self._work = self._lists()
                 if not next(self._work, False):
-                    self._done = True
+                    self.done = True
                     break
             await asyncio.sleep(0)
         now = self._display.clock().monotonic_s

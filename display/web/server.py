@@ -1,6 +1,7 @@
 """The web server: it listens, follows reloads, and keeps the publisher looking."""
 
 import asyncio
+import contextlib
 import logging
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from eew.traveltime import TravelTimes
 log = logging.getLogger(__name__)
 
 LOOK_S = 0.05
+RESTING_LOOK_S = 0.5
 MAX_BODY_BYTES = 4096
 
 # aiohttp quotes a malformed request in its log, and the token might be in it.
@@ -101,7 +103,14 @@ class Web:
                 if not failing:
                     log.exception("the screen has a bug")
                 failing = True
-            await asyncio.sleep(LOOK_S)
+            await (self._rest() if self._display.at_rest and self._publisher.done else asyncio.sleep(LOOK_S))
+
+    async def _rest(self) -> None:
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(RESTING_LOOK_S):
+                await self._display.news.wait()
+            await asyncio.sleep(0.005)  # the outputs' turn
+        self._display.news.clear()
 
     async def _follow_reload(self) -> None:
         config = self._config = self._display.config

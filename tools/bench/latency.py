@@ -59,7 +59,7 @@ class Towers:
 
 
 class Chain:
-    def __init__(self, lab: Lab, towers: Towers, *, bare: bool = False) -> None:
+    def __init__(self, lab: Lab, towers: Towers, *, bare: bool = False, sound: bool = False) -> None:
         self._towers, self._tower = towers, towers.add()
         self._port, link, self.web_port = kit.free_port(), kit.free_port(), kit.free_port()
         if bare:
@@ -78,7 +78,7 @@ class Chain:
             "display": {
                 "listen": f"{LOOPBACK}:{link}",
                 "web": f"{LOOPBACK}:{self.web_port}",
-                "sound": False,
+                "sound": sound,
                 "outputs": [{"type": "phn", "host": LOOPBACK, "port": self._tower}],
             },
         }

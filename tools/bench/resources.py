@@ -18,7 +18,7 @@ COUNTS = (10_000, 30_000, 100_000)
 def idle() -> Iterator[Row]:
     with Lab() as lab:
         towers = Towers(lab)
-        chain = Chain(lab, towers)
+        chain = Chain(lab, towers, sound=True)
         towers.serve(3)
         parts = {
             "Translator": psutil.Process(chain.translator.pid),
