@@ -91,7 +91,7 @@ class Estimator:
     def raster(self, title: Words) -> Raster | None:
         """1 km cells on typical ground: from intensity 4 as on JMA's map, or from 1 for a weaker quake."""
         lowest = Shindo.FOUR.rank if self._ranks.max() >= Shindo.FIVE_LOWER.rank else 1
-        shown = self._ranks >= min(lowest - 1, self._ranks.max())
+        shown = self._ranks >= min(lowest - 1, int(self._ranks.max()))
         lat, lon = self._stations.lat[shown], self._stations.lon[shown]
         north, west = math.ceil(lat.max() * 4 + 1) / 4, math.floor(lon.min() * 4 - 1) / 4
         height, width = (north - lat.min() + 0.25) * 120, (lon.max() + 0.25 - west) * 80
@@ -103,7 +103,7 @@ class Estimator:
         span = math.ceil(MAP_REACH_KM / 0.85 / step)  # No 1 km cell in Japan is narrower than 0.85 km.
         for row, column in zip(rows, columns, strict=True):
             near[max(0, row - span) : row + span + 1, max(0, column - span) : column + span + 1] = True
-        y, x = np.nonzero(near)
+        y, x = np.argwhere(near).T
         cells = Sites(north - (y + 0.5) * cell_lat, west + (x + 0.5) * cell_lon)
         classes[y, x] = intensity_ranks(self.at(cells, MAP_REACH_KM))
         # Smoothing must not hide what was measured.
