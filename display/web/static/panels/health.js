@@ -9,14 +9,15 @@ import { maybe, t } from "../text.js";
 const ORDER = ["fault", "notice", "ok"];
 
 /**
- * A translator's checks are named `name@translator`, which says nothing while there is only one.
+ * A translator's checks are named `name@translator`, which says nothing while there is only one,
+ * except to tell its journal from the display's.
  * @param {Check} check
  */
 export function checkName({ kind, name }) {
   const several = (state.status?.checks ?? []).filter((check) => check.kind === "translator").length > 1;
   const at = kind === "output" || kind === "translator" ? -1 : name.lastIndexOf("@");
   const [own, translator] = at < 0 ? [name, ""] : [name.slice(0, at), name.slice(at)];
-  return [maybe(`kind_${kind}`) ?? kind, own !== kind && own, several && translator]
+  return [maybe(`kind_${kind}`) ?? kind, own !== kind && own, (several || kind === "journal") && translator]
     .filter(Boolean)
     .join(" ");
 }
