@@ -74,7 +74,6 @@ class Event:
             issued = self.receipts[-1].report.issued
             return wire.Quake(event_id=event_id, status=status, issued=issued, cancelled=True)
         (report, *_), assessment = self._shown
-        elapsed_s = None if assessment.origin_s is None else assessment.origin_s + self._since_issue_s()
         return wire.Quake(
             event_id=event_id,
             status=status,
@@ -92,9 +91,7 @@ class Event:
             epicentre_code=report.epicentre_code,
             max_intensity=report.max_intensity,
             max_lg_class=report.max_lg_class,
-            elapsed_s=round(elapsed_s, 3)
-            if elapsed_s is not None and abs(elapsed_s) < wire.MAX_SECONDS
-            else None,
+            elapsed_s=self._elapsed_s(assessment),
             reason=assessment.reason,
         )
 
@@ -139,6 +136,12 @@ class Event:
             return None
         near = geo.distance_km(sites.lat, sites.lon, report.lat, report.lon) <= LEVEL_METHOD_KM
         return np.where(near, report.max_intensity.highest.lower, np.nan)
+
+    def _elapsed_s(self, assessment: Assessment) -> float | None:
+        if assessment.origin_s is None:
+            return None
+        elapsed_s = assessment.origin_s + self._since_issue_s()
+        return round(elapsed_s, 3) if abs(elapsed_s) < wire.MAX_SECONDS else None
 
     def _since_issue_s(self) -> float:
         """From the issue of the shown report to the receipt of the last message."""

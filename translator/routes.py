@@ -46,7 +46,7 @@ class Bulletin:
         self._received_at = event.received_at
         self._selections = selections
         self._pages: list[tuple[int, bytes]] | None = None
-        self._reached: frozenset[int] = frozenset()
+        self._reached: frozenset[int] = frozenset()  # stays empty for a cancel
 
     @functools.cached_property
     def severity(self) -> Floats:
@@ -71,7 +71,7 @@ class Bulletin:
 
     def reaches(self, position: int) -> bool:
         """Whether that selection is told of a live event by this."""
-        return not self.quake.cancelled and position in self._reached
+        return position in self._reached
 
     def _paginate(self, room: int) -> Iterator[tuple[int, bytes]]:
         if self._rows is None:
